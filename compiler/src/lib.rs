@@ -1,0 +1,3 @@
+//! From Twelf's syntax to bytecode, and from answers back to LF.
+
+#![forbid(unsafe_code)]

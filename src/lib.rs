@@ -1,0 +1,3 @@
+//! Compiles LF signatures and runs them as logic programs.
+
+#![forbid(unsafe_code)]

@@ -1,0 +1,1 @@
+//! An abstract machine for higher-order hereditary Harrop clauses.
