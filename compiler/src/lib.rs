@@ -1,3 +1,4 @@
 //! From Twelf's syntax to bytecode, and from answers back to LF.
 
 #![forbid(unsafe_code)]
+pub mod hohh;

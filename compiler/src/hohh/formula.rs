@@ -1,0 +1,77 @@
+//! Clauses and goals, in the elaborated form in which the paper backchains on them.
+//!
+//! ```text
+//! D ::= ∀x₁ … ∀xₙ. G₁ ⊃ … ⊃ Gₘ ⊃ A
+//! G ::= ∀x. G  |  D ⊃ G  |  A
+//! ```
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use lp_bytecode::Predicate;
+
+use super::{Term, Terms, Type};
+
+/// A quantified variable. Each quantifier of a [`Formula`] binds a different one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variable(u32);
+entity_impl!(Variable, "v");
+
+/// A clause of a [`Formula`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ClauseId(u32);
+entity_impl!(ClauseId, "clause");
+
+/// The parts of one clause of a program, or of one query, with everything nested in it.
+#[derive(Default)]
+pub struct Formula {
+    /// Its terms.
+    pub terms: Terms,
+    /// The type of each of its variables.
+    pub variables: PrimaryMap<Variable, Type>,
+    /// Its clauses, assumed ones included.
+    pub clauses: PrimaryMap<ClauseId, Clause>,
+}
+
+/// A predicate applied to terms.
+pub struct Atom {
+    /// The predicate.
+    pub predicate: Predicate,
+    /// Its arguments, without `proof`.
+    pub arguments: Vec<Term>,
+    /// The last argument of a family's own predicate: the object that inhabits the type.
+    pub proof: Option<Term>,
+}
+
+/// A `D`-formula.
+pub struct Clause {
+    /// The variables that it quantifies.
+    pub variables: Vec<Variable>,
+    /// What it concludes.
+    pub head: Atom,
+    /// Its premises, in the order in which they are solved.
+    pub body: Vec<Goal>,
+}
+
+/// A `G`-formula.
+pub struct Goal {
+    /// What it adds to the signature and the program, outermost first.
+    pub hypotheses: Vec<Hypothesis>,
+    /// What is then to be solved.
+    pub atom: Atom,
+}
+
+/// What a goal introduces.
+#[derive(Clone, Copy)]
+pub enum Hypothesis {
+    /// `∀x. …`
+    Parameter(Variable),
+    /// `D ⊃ …`
+    Assumption(ClauseId),
+}
+
+/// Goals with variables to be found.
+pub struct Query {
+    /// The variables whose values make up an answer, in order.
+    pub unknowns: Vec<Variable>,
+    /// The goals, in the order in which they are solved.
+    pub goals: Vec<Goal>,
+}
