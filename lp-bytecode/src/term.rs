@@ -28,7 +28,7 @@ pub enum Head {
     Scope(Level),
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 struct Node {
     head: Head,
     /// Where this node's arguments end. They start where those of the node before end.
@@ -36,7 +36,7 @@ struct Node {
 }
 
 /// A store of terms.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Terms {
     nodes: Vec<Node>,
     arguments: Vec<Term>,

@@ -1,0 +1,207 @@
+//! The code between a call and the clauses: wrappers, assumptions, switches and choice points.
+
+use cranelift_entity::EntityRef;
+use rustc_hash::FxHashMap;
+
+use super::index::{self, Node, Row, Test};
+use super::pattern::{Paths, Pattern};
+use super::{Goals, Image, Instrumentation, Strategy, View};
+use crate::{Count, In, Instruction, Label, ListBuffer, Out, Predicate, Program, Register, Symbol};
+
+/// Everything that a procedure's dispatch code depends on. It is made again when this changes.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Shape {
+    pub(super) clauses: usize,
+    pub(super) assumptions: usize,
+    deterministic: Vec<Option<Symbol>>,
+    tabled: Vec<Option<Symbol>>,
+    instrumentation: Instrumentation,
+    pub(super) indexed: bool,
+    bounded: bool,
+}
+
+impl Shape {
+    pub(super) fn new(
+        program: &Program,
+        predicate: Predicate,
+        assumptions: usize,
+        view: &View,
+        strategy: Strategy,
+    ) -> Self {
+        let marked = |goals: &[Goals]| {
+            let own = goals.iter().filter(|goals| goals.predicate == predicate);
+            own.map(|goals| goals.last_argument).collect()
+        };
+        let tabling = matches!(strategy, Strategy::Tabled { .. });
+        Self {
+            clauses: program.clauses(predicate, view.end).len(),
+            assumptions,
+            deterministic: marked(&view.deterministic),
+            tabled: if tabling { marked(&view.tabled) } else { Vec::new() },
+            instrumentation: view.instrumentation,
+            indexed: view.indexed && view.instrumentation != Instrumentation::Trace,
+            bounded: strategy == Strategy::Iterative,
+        }
+    }
+}
+
+/// Writes one procedure's dispatch code. Jumps lead backwards, so every label is known in time.
+pub(super) struct Dispatcher<'a> {
+    pub(super) image: &'a mut Image,
+    pub(super) program: &'a Program,
+    pub(super) predicate: Predicate,
+    pub(super) arity: u32,
+    pub(super) shape: &'a Shape,
+}
+
+impl Dispatcher<'_> {
+    /// Gives the procedure's entry. Its assumptions are looked up by the arguments in `keys`.
+    pub(super) fn write(mut self, keys: &[Register]) -> Label {
+        let (predicate, arity) = (self.predicate, Count(self.arity));
+        let mut entry = self.clauses();
+        if self.shape.assumptions > 0 {
+            let (keys, otherwise) = (ListBuffer::from_iter(keys.iter().copied().map(In)), entry);
+            let keys = keys.list();
+            entry = self.emit(Instruction::TryAssumptions { predicate, arity, keys, otherwise });
+            self.emit(Instruction::RetryAssumptions { predicate, arity, otherwise });
+        }
+        let commit = self.prefix(&self.shape.deterministic, entry, |_| Instruction::CommitAfter {});
+        let suspend = |generator| Instruction::Suspend { predicate, generator };
+        entry = self.prefix(&self.shape.tabled, commit, suspend);
+
+        let observed = self.shape.instrumentation;
+        let wrappers = [
+            (self.shape.bounded, Instruction::Descend {}),
+            (observed != Instrumentation::None, Instruction::Tally { predicate }),
+            (observed == Instrumentation::Trace, Instruction::TraceCall { predicate }),
+        ];
+        let wrappers =
+            wrappers.into_iter().filter_map(|(wanted, wrapper)| wanted.then_some(wrapper));
+        self.run_then_jump(wrappers, entry)
+    }
+
+    fn emit(&mut self, instruction: Instruction) -> Label {
+        self.image.emit(instruction)
+    }
+
+    fn run_then_jump<'i>(
+        &mut self,
+        instructions: impl IntoIterator<Item = Instruction<'i>>,
+        target: Label,
+    ) -> Label {
+        let start = self.image.here();
+        for instruction in instructions {
+            self.emit(instruction);
+        }
+        if self.image.here() == start {
+            return target;
+        }
+        self.emit(Instruction::Jump { target });
+        start
+    }
+
+    /// Code that runs `wrapper` before `inner` for the `marked` goals, and only `inner` for others.
+    fn prefix(
+        &mut self,
+        marked: &[Option<Symbol>],
+        inner: Label,
+        wrapper: impl FnOnce(Label) -> Instruction<'static>,
+    ) -> Label {
+        if marked.is_empty() {
+            return inner;
+        }
+        let wrapped = self.run_then_jump([wrapper(inner)], inner);
+        let symbols: Option<Vec<Symbol>> = marked.iter().copied().collect();
+        let (Some(mut symbols), Some(last)) = (symbols, self.arity.checked_sub(1)) else {
+            return wrapped;
+        };
+        symbols.sort_unstable();
+        symbols.dedup();
+        let cases: Vec<_> = symbols.into_iter().map(|symbol| (symbol, wrapped)).collect();
+        self.switch(Register(last), inner, inner, &cases)
+    }
+
+    /// Code that tries the program's clauses.
+    fn clauses(&mut self) -> Label {
+        let all = self.program.clauses(self.predicate, crate::Position::END);
+        let clauses = &all[..self.shape.clauses];
+        let traced = self.shape.instrumentation == Instrumentation::Trace;
+        let mut starts = Vec::with_capacity(clauses.len());
+        for &(position, block) in clauses {
+            let report = traced.then_some(Instruction::TraceTry { position });
+            starts.push(self.run_then_jump(report, self.image.start(block)));
+        }
+
+        let mut paths = Paths::default();
+        let pattern = |&(_, block): &_| match self.shape.indexed {
+            true => paths.pattern(self.program, block, self.arity),
+            false => Pattern::default(),
+        };
+        let patterns: Vec<Pattern> = clauses.iter().map(pattern).collect();
+        let nodes = index::build(&patterns, &paths, self.arity, self.shape.assumptions > 0);
+
+        let mut labels = vec![Image::FAIL; nodes.len()];
+        let mut chains = FxHashMap::<&[Row], Label>::default();
+        for (number, node) in nodes.iter().enumerate().rev() {
+            labels[number] = match node {
+                Node::Leaf(rows) => {
+                    *chains.entry(rows).or_insert_with(|| self.chain(rows, &starts))
+                }
+                Node::Test(test) => self.test(test, &labels),
+            };
+        }
+        labels[0]
+    }
+
+    fn chain(&mut self, rows: &[Row], starts: &[Label]) -> Label {
+        match *rows {
+            [] => Image::FAIL,
+            [only] => starts[only],
+            [first, ref middle @ .., last] => {
+                let arity = Count(self.arity);
+                let entry = self.emit(Instruction::Try { arity, clause: starts[first] });
+                for &row in middle {
+                    self.emit(Instruction::Retry { clause: starts[row] });
+                }
+                self.emit(Instruction::Trust { clause: starts[last] });
+                entry
+            }
+        }
+    }
+
+    fn test(&mut self, test: &Test, labels: &[Label]) -> Label {
+        let entry = self.image.here();
+        if let Some((structure, argument)) = test.select {
+            let (argument, target) = (Count(argument), Out(test.subject));
+            self.emit(Instruction::Select { subject: In(structure), argument, target });
+        }
+        let cases: Vec<_> = test.cases.iter().map(|&(key, branch)| (key, labels[branch])).collect();
+        self.switch(test.subject, labels[test.flexible], labels[test.otherwise], &cases);
+        entry
+    }
+
+    /// Switches by a table if the symbols of the sorted `cases` lie close enough together.
+    fn switch(
+        &mut self,
+        subject: Register,
+        flexible: Label,
+        otherwise: Label,
+        cases: &[(Symbol, Label)],
+    ) -> Label {
+        let subject = In(subject);
+        let first = cases.first().map_or(Symbol(0), |case| case.0);
+        let span = cases.last().map_or(0, |case| case.0.index() - first.index() + 1);
+        if span > 8 * cases.len() + 32 {
+            let cases = ListBuffer::from_iter(cases.iter().copied());
+            let cases = cases.list();
+            return self.emit(Instruction::SwitchSparse { subject, flexible, otherwise, cases });
+        }
+        let mut targets = vec![otherwise; span];
+        for &(symbol, target) in cases {
+            targets[symbol.index() - first.index()] = target;
+        }
+        let targets = ListBuffer::from_iter(targets);
+        let targets = targets.list();
+        self.emit(Instruction::Switch { subject, flexible, otherwise, first, targets })
+    }
+}

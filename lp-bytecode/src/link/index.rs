@@ -1,0 +1,179 @@
+//! Clause indexing: a decision tree that leads a goal to the clauses that may match it.
+//!
+//! Each test looks at the place that best tells the remaining clauses apart, whichever argument it
+//! is in. A goal with a variable there goes on to the next best place. The leaves keep their
+//! clauses in order, so indexing never changes an answer.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::pattern::{Path, Paths, Pattern};
+use crate::{Register, Symbol};
+
+/// The most tests that one goal goes through.
+pub(super) const MAX_TESTS: u32 = 6;
+
+/// A clause with a variable at a tested place is copied into every branch. All the nodes together
+/// may list this many times as many clauses as there are, which keeps the tree linear in size.
+const MAX_GROWTH: usize = 24;
+
+/// A clause, by its number in the predicate.
+pub(super) type Row = usize;
+
+/// A node of the tree, by its number. A node comes before its branches.
+pub(super) type Branch = usize;
+
+pub(super) enum Node {
+    /// Try these clauses in order.
+    Leaf(Vec<Row>),
+    Test(Test),
+}
+
+pub(super) struct Test {
+    /// The structure and the argument of it from which `subject` must first be loaded.
+    pub(super) select: Option<(Register, u32)>,
+    pub(super) subject: Register,
+    /// Sorted by symbol.
+    pub(super) cases: Vec<(Symbol, Branch)>,
+    pub(super) otherwise: Branch,
+    pub(super) flexible: Branch,
+}
+
+/// What the tests on the way to a node have shown.
+#[derive(Clone, Default)]
+struct Known {
+    /// Each tested place, the register that it is in, and its symbol if it had a listed one.
+    tested: Vec<(Path, Register, Option<Symbol>)>,
+    /// Whether one of the tests could not promise to rule out a clause.
+    gambled: bool,
+}
+
+impl Known {
+    fn register(&self, path: Path, symbol: Symbol) -> Option<Register> {
+        let found = self.tested.iter().find(|test| test.0 == path && test.2 == Some(symbol));
+        found.map(|test| test.1)
+    }
+
+    fn can_test(&self, path: Path, paths: &Paths) -> bool {
+        self.tested.iter().all(|test| test.0 != path)
+            && paths.step(path).within.is_none_or(|(p, symbol)| self.register(p, symbol).is_some())
+    }
+}
+
+/// Builds the tree for the clauses with these `patterns`. Its root is the first node.
+///
+/// With `test_single`, even one clause is tested for, which lets the machine see that a goal has
+/// nothing to fall back on after its assumptions.
+pub(super) fn build(
+    patterns: &[Pattern],
+    paths: &Paths,
+    arity: u32,
+    test_single: bool,
+) -> Vec<Node> {
+    let mut allowance = MAX_GROWTH * patterns.len();
+    // Breadth first, so that the tests nearest the root get the allowance.
+    let mut pending = vec![((0..patterns.len()).collect::<Vec<Row>>(), Known::default())];
+    let mut nodes = Vec::new();
+    while let Some(next) = pending.get_mut(nodes.len()) {
+        let (rows, mut known) = std::mem::take(next);
+        let worth_testing = rows.len() > 1 || (test_single && nodes.is_empty());
+        let depth = known.tested.len() as u32;
+        let choice = (worth_testing && depth < MAX_TESTS)
+            .then(|| choose(&rows, patterns, paths, &known, allowance))
+            .flatten();
+        let Some(Choice { path, cost, gamble }) = choice else {
+            nodes.push(Node::Leaf(rows));
+            continue;
+        };
+        allowance -= cost;
+        known.gambled |= gamble;
+
+        let step = paths.step(path);
+        let from = step.within.and_then(|(parent, symbol)| known.register(parent, symbol));
+        let subject = Register(if from.is_some() { arity + depth } else { step.argument });
+        let mut branch = |rows, symbol| {
+            let mut known = known.clone();
+            known.tested.push((path, subject, symbol));
+            pending.push((rows, known));
+            pending.len() - 1
+        };
+        let (keyed, unkeyed) = split(&rows, patterns, path);
+        nodes.push(Node::Test(Test {
+            select: from.map(|structure| (structure, step.argument)),
+            subject,
+            cases: keyed.into_iter().map(|(key, rows)| (key, branch(rows, Some(key)))).collect(),
+            otherwise: branch(unkeyed, None),
+            flexible: branch(rows, None),
+        }));
+    }
+    nodes
+}
+
+/// The rows that allow each symbol found at `path`, and those that allow any.
+fn split(rows: &[Row], patterns: &[Pattern], path: Path) -> (BTreeMap<Symbol, Vec<Row>>, Vec<Row>) {
+    let (mut keyed, mut unkeyed) = (BTreeMap::<Symbol, Vec<Row>>::new(), Vec::new());
+    for &row in rows {
+        match patterns[row].symbols.iter().find(|demand| demand.0 == path) {
+            Some(&(_, symbol)) => keyed.entry(symbol).or_insert_with(|| unkeyed.clone()).push(row),
+            None => {
+                keyed.values_mut().for_each(|allowed| allowed.push(row));
+                unkeyed.push(row);
+            }
+        }
+    }
+    (keyed, unkeyed)
+}
+
+struct Choice {
+    path: Path,
+    /// How many rows its branches list in all.
+    cost: usize,
+    gamble: bool,
+}
+
+/// How the rows are spread over the symbols at one place.
+#[derive(Default)]
+struct Spread {
+    keyed: usize,
+    symbols: usize,
+    largest: usize,
+}
+
+/// The best place to test next: the one whose largest branch is smallest.
+///
+/// A test that rules out no clause for some symbol is still made if it leads to a deeper one that
+/// does, and otherwise once for each goal, since it may save a choice point.
+fn choose(
+    rows: &[Row],
+    patterns: &[Pattern],
+    paths: &Paths,
+    known: &Known,
+    allowance: usize,
+) -> Option<Choice> {
+    let mut counts = FxHashMap::<(Path, Symbol), usize>::default();
+    let mut spreads = FxHashMap::<Path, Spread>::default();
+    for &demand in rows.iter().flat_map(|&row| &patterns[row].symbols) {
+        let (count, spread) =
+            (counts.entry(demand).or_default(), spreads.entry(demand.0).or_default());
+        *count += 1;
+        spread.keyed += 1;
+        spread.symbols += usize::from(*count == 1);
+        spread.largest = spread.largest.max(*count);
+    }
+    let mut promising = FxHashSet::default();
+    for (&path, _) in spreads.iter().filter(|(_, spread)| spread.symbols > 1) {
+        let parent = |&path: &Path| paths.step(path).within.map(|(parent, _)| parent);
+        promising.extend(std::iter::successors(Some(path), parent));
+    }
+    let candidates = spreads.iter().filter_map(|(&path, spread)| {
+        let unkeyed = rows.len().saturating_sub(spread.keyed);
+        let cost = 2 * rows.len() + spread.symbols * unkeyed;
+        let gamble = !promising.contains(&path);
+        let step = paths.step(path);
+        let rank = (gamble, spread.largest + unkeyed, unkeyed, step.depth, step.argument, path);
+        (known.can_test(path, paths) && cost <= allowance && !(gamble && known.gambled))
+            .then_some((rank, Choice { path, cost, gamble }))
+    });
+    candidates.min_by_key(|&(rank, _)| rank).map(|(_, choice)| choice)
+}

@@ -1,0 +1,256 @@
+//! The verifier, which proves what the machine relies on without checking.
+//!
+//! A block is straight-line code, so one pass shows that:
+//!
+//! - it decodes, has none of the linker's instructions, and ends in its only `execute` or `proceed`;
+//! - every symbol, predicate, literal and block that it names exists;
+//! - every constant is given as many arguments as it takes, and every assumption its captures;
+//! - every register is written before it is read, and none is read across a call;
+//! - a call has a frame, and returns to a `resume` that reads only slots which are still live;
+//! - the frame is popped before the block is left.
+//!
+//! Types are not checked. Ill-typed code may fail or loop, but cannot break the machine.
+
+use cranelift_entity::EntityRef;
+
+use crate::{
+    Count, Field, Head, In, Index, Instruction, Out, Predicate, Program, Register, Role, Symbol,
+    Term,
+};
+
+/// The most arguments of a constant, a predicate or a variable, and the most captures.
+pub const MAX_ARITY: u32 = (1 << 21) - 1;
+
+/// The most symbols or predicates of a program, and the most nested binders of a term.
+pub const MAX_NAMES: u32 = (1 << 28) - 1;
+
+/// Why something cannot be part of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Invalid {
+    /// An opcode is unknown, or an instruction is cut short.
+    #[error("an instruction does not decode")]
+    Undecodable,
+    /// The instruction with this mnemonic cannot stand where it does.
+    #[error("`{0}` is out of place")]
+    Misplaced(&'static str),
+    /// A block's last instruction does not leave it.
+    #[error("a block does not end in `execute` or `proceed`")]
+    Unfinished,
+    /// An operand names something of this kind that does not exist.
+    #[error("a {0} is not declared")]
+    Undeclared(&'static str),
+    /// Something has the wrong number of arguments.
+    #[error("the number of arguments is wrong")]
+    Arity,
+    /// A register is read before it is written, or has an absurd number.
+    #[error("register {0} has no value")]
+    Register(Register),
+    /// A slot is read that the frame does not have, or no longer keeps.
+    #[error("a slot is not live")]
+    Slot,
+    /// A literal has a logic variable or a parameter in it.
+    #[error("a literal is not ground")]
+    Literal,
+    /// A clause comes before an earlier one of its predicate.
+    #[error("clauses are out of order")]
+    ClauseOrder,
+    /// [`MAX_ARITY`] is exceeded.
+    #[error("there are more than {MAX_ARITY} arguments")]
+    TooManyArguments,
+    /// [`MAX_NAMES`] is exceeded.
+    #[error("there are more than {MAX_NAMES} constants or nested binders")]
+    TooManyNames,
+}
+
+fn require(holds: bool, otherwise: Invalid) -> Result<(), Invalid> {
+    if holds { Ok(()) } else { Err(otherwise) }
+}
+
+fn applies(program: &Program, symbol: Symbol, arguments: usize) -> Result<(), Invalid> {
+    let arity = program.symbol_arity(symbol).ok_or(Invalid::Undeclared("symbol"))?;
+    require(arity as usize == arguments, Invalid::Arity)
+}
+
+fn arity(program: &Program, predicate: Predicate) -> Result<u32, Invalid> {
+    program.predicate_arity(predicate).ok_or(Invalid::Undeclared("predicate"))
+}
+
+fn literal_exists(program: &Program, literal: Term) -> Result<(), Invalid> {
+    require(literal.index() < program.literals().len(), Invalid::Undeclared("literal"))
+}
+
+pub(crate) fn verify_literal(
+    program: &Program,
+    head: Head,
+    arguments: &[Term],
+) -> Result<(), Invalid> {
+    arguments.iter().try_for_each(|&argument| literal_exists(program, argument))?;
+    match head {
+        Head::Constant(symbol) => applies(program, symbol, arguments.len()),
+        Head::Lambda => require(arguments.len() == 1, Invalid::Arity),
+        Head::Bound(Index(index)) => {
+            require(arguments.len() <= MAX_ARITY as usize, Invalid::TooManyArguments)?;
+            require(index < MAX_NAMES, Invalid::TooManyNames)
+        }
+        Head::Parameter(_) | Head::Unknown(_) | Head::Scope(_) => Err(Invalid::Literal),
+    }
+}
+
+/// Where a block is between two instructions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Frameless,
+    Framed { live: u32 },
+    Returning { live: u32 },
+    Left,
+}
+
+/// Which registers have a value. It is kept between blocks only to reuse its memory.
+#[derive(Debug, Default)]
+pub(crate) struct Verifier {
+    /// For each register, the stretch between two calls in which it was last written.
+    written: Vec<u64>,
+    stretch: u64,
+    /// The registers below this one had a value when the stretch began.
+    inputs: u32,
+}
+
+impl Verifier {
+    pub(crate) fn verify(
+        &mut self,
+        program: &Program,
+        role: Role,
+        mut code: &[u32],
+    ) -> Result<(), Invalid> {
+        let extra = match role {
+            Role::Clause { .. } => 0,
+            Role::Assumption { captures: count, .. } | Role::Query { unknowns: count } => count,
+        };
+        require(extra <= MAX_ARITY, Invalid::TooManyArguments)?;
+        let arguments = role.predicate().map_or(Ok(0), |predicate| arity(program, predicate))?;
+        self.begin(arguments + extra);
+        // No sensible code needs more, and the machine allocates as many as are named.
+        let registers = self.inputs as usize + code.len();
+        if self.written.len() < registers {
+            self.written.resize(registers, 0);
+        }
+
+        let mut state = State::Frameless;
+        while !code.is_empty() {
+            let instruction = Instruction::decode(&mut code).ok_or(Invalid::Undecodable)?;
+            state = step(state, instruction)?;
+            self.operands(program, instruction, registers)?;
+            self.arities(program, instruction)?;
+            if matches!(state, State::Returning { .. }) {
+                self.begin(0);
+            }
+        }
+        require(state == State::Left, Invalid::Unfinished)
+    }
+
+    fn begin(&mut self, inputs: u32) {
+        self.stretch += 1;
+        self.inputs = inputs;
+    }
+
+    fn read(&self, register: Register) -> Result<(), Invalid> {
+        let written = self.written.get(register.index()) == Some(&self.stretch);
+        require(written || register.0 < self.inputs, Invalid::Register(register))
+    }
+
+    fn operands(
+        &mut self,
+        program: &Program,
+        instruction: Instruction,
+        registers: usize,
+    ) -> Result<(), Invalid> {
+        let mut verdict = Ok(());
+        instruction.fields(|field| {
+            verdict = verdict.and_then(|()| match field {
+                Field::In(In(register)) => self.read(register),
+                Field::Out(Out(register)) => {
+                    require(register.index() < registers, Invalid::Register(register))?;
+                    self.written[register.index()] = self.stretch;
+                    Ok(())
+                }
+                Field::Slot(slot) => {
+                    require(slot.index() < instruction.live_slots(), Invalid::Slot)
+                }
+                Field::Literal(literal) => literal_exists(program, literal),
+                Field::Index(Index(index)) => require(index < MAX_NAMES, Invalid::TooManyNames),
+                _ => Ok(()),
+            });
+        });
+        verdict
+    }
+
+    fn arities(&self, program: &Program, instruction: Instruction) -> Result<(), Invalid> {
+        use Instruction::*;
+        match instruction {
+            GetConstant { symbol, .. } => applies(program, symbol, 0),
+            GetStructure { symbol, arguments, .. } => applies(program, symbol, arguments.len()),
+            PutStructure { symbol, arguments, .. }
+            | PutOpen { symbol, arguments, .. }
+            | Prove { symbol, arguments, .. } => applies(program, symbol, arguments.len()),
+            GetPattern { arguments, .. }
+            | PutBound { arguments, .. }
+            | PutApply { arguments, .. } => {
+                require(arguments.len() + 2 <= MAX_ARITY as usize, Invalid::TooManyArguments)
+            }
+            PutLambda { binders: Count(binders), .. } => {
+                require(binders > 0, Invalid::Arity)?;
+                require(binders <= MAX_NAMES, Invalid::TooManyNames)
+            }
+            Assume { block, captures: given } => match program.role(block) {
+                Some(Role::Assumption { captures, .. }) => {
+                    require(captures as usize == given.len(), Invalid::Arity)
+                }
+                _ => Err(Invalid::Undeclared("block")),
+            },
+            Call { predicate, .. } | Execute { predicate, .. } => {
+                let passed_on = self.inputs;
+                (passed_on..arity(program, predicate)?).try_for_each(|i| self.read(Register(i)))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The state after `instruction`, if it may stand in `state`.
+fn step(state: State, instruction: Instruction) -> Result<State, Invalid> {
+    use Instruction::*;
+    Ok(match (state, instruction) {
+        (State::Frameless, Allocate { values }) => State::Framed { live: values.len() as u32 },
+        (State::Frameless, Execute { .. } | Proceed {}) => State::Left,
+        (State::Framed { live }, Call { .. }) => State::Returning { live },
+        (State::Returning { live }, Resume { live: Count(kept), .. }) => {
+            require(kept <= live, Invalid::Slot)?;
+            State::Framed { live: kept }
+        }
+        (State::Returning { live }, ResumeLast { live: Count(kept), .. }) => {
+            require(kept <= live, Invalid::Slot)?;
+            State::Frameless
+        }
+        (
+            State::Frameless | State::Framed { .. },
+            GetConstant { .. }
+            | GetStructure { .. }
+            | GetLiteral { .. }
+            | GetValue { .. }
+            | GetPattern { .. }
+            | PutVariables { .. }
+            | PutLiteral { .. }
+            | PutStructure { .. }
+            | PutOpen { .. }
+            | PutBound { .. }
+            | PutLambda { .. }
+            | PutApply { .. }
+            | Introduce { .. }
+            | Assume { .. }
+            | Prove { .. }
+            | ProveBy { .. }
+            | ProveUnder { .. },
+        ) => state,
+        _ => return Err(Invalid::Misplaced(instruction.mnemonic())),
+    })
+}
