@@ -2,3 +2,5 @@
 
 #![forbid(unsafe_code)]
 pub mod hohh;
+pub mod lf;
+mod stack;

@@ -1,0 +1,173 @@
+//! The arena behind signatures and scratch spaces.
+//!
+//! A node comes after its children, so terms are acyclic. Nodes are never changed or removed.
+
+use std::hash::BuildHasher;
+
+use cranelift_entity::EntityRef;
+use cranelift_entity::packed_option::PackedOption;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::{Binder, Dependency, Head, Name, Term, View};
+
+/// What a traversal can know of a term without entering it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Summary {
+    /// Every loose index is below this.
+    pub(crate) loose: u32,
+    /// The number of nodes when written as a tree, up to the type's maximum.
+    size: u16,
+    /// Whether a meta-variable occurs.
+    pub(crate) has_meta: bool,
+}
+
+impl Summary {
+    /// Below this size, visiting a shared term again is cheaper than remembering it.
+    const LARGE: u16 = 48;
+
+    /// The summary of a node, given those of its children.
+    #[inline]
+    pub(super) fn of(view: View<'_>, child: impl Fn(Term) -> Summary) -> Self {
+        let mut summary = Self { loose: 0, size: 1, has_meta: false };
+        let mut include = |term, binders| {
+            let below = child(term);
+            summary.loose = summary.loose.max(below.loose.saturating_sub(binders));
+            summary.size = summary.size.saturating_add(below.size);
+            summary.has_meta |= below.has_meta;
+        };
+        match view {
+            View::Type => {}
+            View::Pi(_, binder) | View::Lambda(binder) => {
+                include(binder.domain, 0);
+                include(binder.body, 1);
+            }
+            View::Root(head, arguments) => {
+                arguments.iter().for_each(|&argument| include(argument, 0));
+                match head {
+                    Head::Constant(_) => {}
+                    Head::Bound(i) => summary.loose = summary.loose.max(i.0.saturating_add(1)),
+                    Head::Meta(_) => summary.has_meta = true,
+                }
+            }
+        }
+        summary
+    }
+
+    /// Whether a traversal has to remember its result here to stay linear on graphs.
+    pub(crate) fn is_large(self) -> bool {
+        self.size >= Self::LARGE
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct PackedBinder(PackedOption<Name>, Term, Term);
+
+impl From<Binder> for PackedBinder {
+    fn from(binder: Binder) -> Self {
+        Self(binder.name.into(), binder.domain, binder.body)
+    }
+}
+
+impl From<PackedBinder> for Binder {
+    fn from(PackedBinder(name, domain, body): PackedBinder) -> Self {
+        Self { name: name.expand(), domain, body }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Shape {
+    Type,
+    Arrow(PackedBinder),
+    Pi(PackedBinder),
+    Lambda(PackedBinder),
+    Root { head: Head, start: u32, end: u32 },
+}
+
+/// Terms, numbered on from those of the store below.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Store {
+    first: usize,
+    nodes: Vec<(Shape, Summary)>,
+    arguments: Vec<Term>,
+    /// The nodes that [`Store::intern`] added, with their hashes.
+    table: HashTable<(Term, u32)>,
+}
+
+impl Store {
+    /// An empty store whose terms come after those of `self`.
+    pub(super) fn above(&self) -> Self {
+        Self { first: self.end(), ..Self::default() }
+    }
+
+    /// One more than the number of the last term.
+    pub(crate) fn end(&self) -> usize {
+        self.first + self.nodes.len()
+    }
+
+    #[inline]
+    pub(super) fn holds(&self, term: Term) -> bool {
+        term.index() >= self.first
+    }
+
+    #[inline]
+    pub(crate) fn view(&self, term: Term) -> View<'_> {
+        match self.nodes[term.index() - self.first].0 {
+            Shape::Type => View::Type,
+            Shape::Arrow(binder) => View::Pi(Dependency::Arrow, binder.into()),
+            Shape::Pi(binder) => View::Pi(Dependency::Dependent, binder.into()),
+            Shape::Lambda(binder) => View::Lambda(binder.into()),
+            Shape::Root { head, start, end } => {
+                View::Root(head, &self.arguments[start as usize..end as usize])
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn summary(&self, term: Term) -> Summary {
+        self.nodes[term.index() - self.first].1
+    }
+
+    /// Finds or adds a node. `below` summarises those of its children that other stores hold.
+    #[inline]
+    pub(super) fn intern(&mut self, view: View<'_>, below: impl Fn(Term) -> Summary) -> Term {
+        let hash = FxBuildHasher.hash_one(view) as u32;
+        let same = |&(term, other): &(Term, u32)| other == hash && self.view(term) == view;
+        if let Some(&(term, _)) = self.table.find(widen(hash), same) {
+            return term;
+        }
+        let child = |term| if self.holds(term) { self.summary(term) } else { below(term) };
+        let term = self.push(view, Summary::of(view, child));
+        self.table.insert_unique(widen(hash), (term, hash), |&(_, hash)| widen(hash));
+        term
+    }
+
+    /// Adds a node without looking for an equal one.
+    #[inline]
+    pub(super) fn push(&mut self, view: View<'_>, summary: Summary) -> Term {
+        let shape = match view {
+            View::Type => Shape::Type,
+            View::Pi(Dependency::Arrow, binder) => Shape::Arrow(binder.into()),
+            View::Pi(Dependency::Dependent, binder) => Shape::Pi(binder.into()),
+            View::Lambda(binder) => Shape::Lambda(binder.into()),
+            View::Root(head, arguments) => {
+                let start = self.arguments.len() as u32;
+                self.arguments.extend_from_slice(arguments);
+                Shape::Root { head, start, end: self.arguments.len() as u32 }
+            }
+        };
+        self.nodes.push((shape, summary));
+        Term::new(self.end() - 1)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..])
+            + size_of_val(&self.arguments[..])
+            + self.table.allocation_size()
+    }
+}
+
+/// The table takes its tags from a hash's high bits and its buckets from the low ones.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
