@@ -209,7 +209,8 @@ impl Instruction<'_> {
     pub fn live_slots(self) -> usize {
         match self {
             Self::Resume { live, .. } | Self::ResumeLast { live, .. } => live.0 as usize,
-            Self::Commit {} | Self::Ascend {} | Self::TraceExit {} | Self::AddAnswer {} => 1,
+            Self::Commit {} | Self::Ascend {} | Self::TraceExit {} | Self::Solution {} => 1,
+            Self::AddAnswer {} => 2,
             _ => 0,
         }
     }

@@ -29,7 +29,10 @@ pub use ids::{
     Block, Index, Label, Level, Position, Predicate, Register, Slot, Symbol, Term, Unknown,
 };
 pub use instruction::{Instruction, instructions};
-pub use link::{Assumable, Entry, Goals, Image, Instrumentation, KEYS, Key, Needs, Strategy, View};
+pub use link::{
+    Assumable, Entry, Goals, Image, Instrumentation, KEYS, Key, Needs, ProofArgument, Strategy,
+    View,
+};
 pub use operand::{Count, Field, In, Item, List, ListBuffer, Out, Reader};
 pub use program::{Program, Role};
 pub use term::{Answer, Head, Terms};

@@ -28,6 +28,8 @@ pub enum Role {
         predicate: Predicate,
         /// How many values it shares with the clause that assumes it.
         captures: u32,
+        /// The capture that only names it in recorded proofs, if there is one.
+        name: Option<u32>,
     },
     /// A query. It finds a new variable for each of its unknowns.
     Query {
@@ -118,6 +120,7 @@ impl Program {
         let verdict = verifier.verify(self, role, code);
         self.verifier = verifier;
         verdict?;
+        check_declaration(self.blocks.len(), 0)?;
         if let Role::Clause { predicate, position } = role {
             let clauses = &mut self.procedures[predicate].clauses;
             if clauses.last().is_some_and(|&(last, _)| last > position) {

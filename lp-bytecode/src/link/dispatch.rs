@@ -36,7 +36,7 @@ impl Shape {
         Self {
             clauses: program.clauses(predicate, view.end).len(),
             assumptions,
-            deterministic: marked(&view.deterministic),
+            deterministic: if tabling { Vec::new() } else { marked(&view.deterministic) },
             tabled: if tabling { marked(&view.tabled) } else { Vec::new() },
             instrumentation: view.instrumentation,
             indexed: view.indexed && view.instrumentation != Instrumentation::Trace,

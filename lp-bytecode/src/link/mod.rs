@@ -18,7 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::dispatch::{Dispatcher, Shape};
 use self::keys::Site;
 pub use self::keys::{KEYS, Key};
-pub use self::view::{Goals, Instrumentation, Strategy, View};
+pub use self::view::{Goals, Instrumentation, ProofArgument, Strategy, View};
 use crate::program::Identity;
 use crate::{
     Block, Field, In, Instruction, Label, Out, Predicate, Program, Role, Symbol, Term, instructions,
@@ -192,7 +192,7 @@ impl Image {
             let inputs = match role {
                 Role::Clause { .. } => arity,
                 Role::Query { unknowns } => unknowns,
-                Role::Assumption { predicate, captures } => {
+                Role::Assumption { predicate, captures, .. } => {
                     self.reach(predicate).sites.push(Site { block, parameters });
                     arity + captures
                 }

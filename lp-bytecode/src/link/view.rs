@@ -17,6 +17,17 @@ impl From<Predicate> for Goals {
     }
 }
 
+/// Where goals have their proofs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProofArgument {
+    /// They have none.
+    Absent,
+    /// In the first argument.
+    First,
+    /// In the last argument.
+    Last,
+}
+
 /// What is linked into every procedure to observe it. Without any, observing costs nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Instrumentation {
@@ -34,10 +45,12 @@ pub enum Instrumentation {
 pub struct View {
     /// Only the clauses before this position are tried.
     pub end: Position,
-    /// The goals that commit to their first solution.
+    /// The goals that commit to their first solution. Tabled search ignores this, as Twelf's does.
     pub deterministic: Vec<Goals>,
     /// The goals that tabled search solves through tables.
     pub tabled: Vec<Goals>,
+    /// Which argument of a goal is its proof. A table keeps one proof for each answer.
+    pub proof: ProofArgument,
     /// How the search is observed.
     pub instrumentation: Instrumentation,
     /// Whether clauses that cannot match are skipped. Answers do not depend on it.
@@ -50,6 +63,7 @@ impl Default for View {
             end: Position::END,
             deterministic: Vec::new(),
             tabled: Vec::new(),
+            proof: ProofArgument::Absent,
             instrumentation: Instrumentation::None,
             indexed: true,
         }

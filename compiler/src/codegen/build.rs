@@ -1,0 +1,112 @@
+//! Building terms from the leaves up, each distinct subterm once.
+
+use lp_bytecode::{Count, In, Index, Instruction, Invalid, ListBuffer, Symbol};
+
+use super::block::Writer;
+use super::chunk::Value;
+use super::deeper;
+use crate::hohh::{Head, Term, Terms, Variable};
+
+/// A term as the machine will hold it.
+///
+/// `λx. F x` is just `F`, so a head captures a function, and a premise passes it on, without anyone
+/// looking inside.
+pub(super) enum Shape<'a> {
+    Constant(Symbol, &'a [Term]),
+    Variable(Variable, &'a [Term]),
+    Bound(Index, &'a [Term]),
+    Lambda(Count, Term),
+}
+
+/// How many λs `term` starts with, and what is under them.
+fn under_lambdas(terms: &Terms, mut term: Term) -> (u32, Term) {
+    let mut binders = 0;
+    while let (Head::Lambda(_), &[body]) = (terms.head(term), terms.arguments(term)) {
+        (binders, term) = (binders + 1, body);
+    }
+    (binders, term)
+}
+
+/// The arguments of `body` before its last ones, if those are the `binders` λs' variables in order.
+fn before_binders(terms: &Terms, binders: u32, body: Term) -> Option<&[Term]> {
+    let arguments = terms.arguments(body);
+    let (before, last) = arguments.split_at(arguments.len().checked_sub(binders as usize)?);
+    let is_variable = |(index, &argument)| {
+        let (inner, body) = under_lambdas(terms, argument);
+        terms.head(body) == Head::Bound(Index(index + inner))
+            && deeper(|| before_binders(terms, inner, body)).is_some_and(<[Term]>::is_empty)
+    };
+    (0..).zip(last.iter().rev()).all(is_variable).then_some(before)
+}
+
+impl<'a> Writer<'_, 'a> {
+    pub(super) fn shape(&self, term: Term) -> Shape<'a> {
+        let (terms, arguments) = (self.terms, self.terms.arguments(term));
+        match terms.head(term) {
+            Head::Constant(symbol) => Shape::Constant(symbol, arguments),
+            Head::Variable(variable) => Shape::Variable(variable, arguments),
+            Head::Bound(index) => Shape::Bound(index, arguments),
+            Head::Lambda(_) => {
+                let (binders, body) = under_lambdas(terms, term);
+                if let Head::Variable(variable) = terms.head(body)
+                    && let Some(before) = before_binders(terms, binders, body)
+                    && before.iter().all(|&argument| terms.loose(argument) == 0)
+                {
+                    return Shape::Variable(variable, before);
+                }
+                Shape::Lambda(Count(binders), body)
+            }
+        }
+    }
+
+    /// The value of a variable that the current chunk has matched, loaded or created.
+    pub(super) fn variable(&self, variable: Variable) -> Value {
+        self.variables[&variable]
+    }
+
+    pub(super) fn build_all(&mut self, terms: &[Term]) -> Result<ListBuffer<In>, Invalid> {
+        deeper(|| terms.iter().map(|&term| Ok(self.build(term)?.read())).collect())
+    }
+
+    pub(super) fn build(&mut self, term: Term) -> Result<Value, Invalid> {
+        if let Some(&value) = self.built.get(&term) {
+            return Ok(value);
+        }
+        let shape = self.shape(term);
+        if let Shape::Variable(variable, []) = shape {
+            return Ok(self.variable(variable));
+        }
+        let value = self.chunk.value();
+        let target = value.write();
+        match shape {
+            _ if !self.terms.has_variables(term) => {
+                let literal = self.unit.literals.get(self.unit.program, term)?;
+                self.emit(Instruction::PutLiteral { literal, target });
+            }
+            Shape::Constant(symbol, arguments) => {
+                let arguments = self.build_all(arguments)?;
+                let arguments = arguments.list();
+                self.emit(if self.is_defined(symbol) || self.terms.loose(term) > 0 {
+                    Instruction::PutOpen { symbol, arguments, target }
+                } else {
+                    Instruction::PutStructure { symbol, arguments, target }
+                });
+            }
+            Shape::Variable(function, arguments) => {
+                let (function, arguments) =
+                    (self.variable(function).read(), self.build_all(arguments)?);
+                self.emit(Instruction::PutApply { function, arguments: arguments.list(), target });
+            }
+            Shape::Bound(index, arguments) => {
+                let arguments = self.build_all(arguments)?;
+                self.emit(Instruction::PutBound { index, arguments: arguments.list(), target });
+            }
+            Shape::Lambda(binders, body) => {
+                let body = self.build(body)?.read();
+                self.emit(Instruction::PutLambda { binders, body, target });
+            }
+        }
+        self.built.insert(term, value);
+        Ok(value)
+    }
+}

@@ -1,0 +1,116 @@
+//! Matching a goal against a clause's head.
+//!
+//! The first-order skeleton is matched first, and each variable takes the subterm at its first
+//! occurrence. Then come the equations for repeated variables, and last the higher-order parts, by
+//! which time most of their variables have values and most of their equations are patterns.
+
+use lp_bytecode::{Instruction, Invalid, ListBuffer};
+use rustc_hash::FxHashSet;
+
+use super::Proofs;
+use super::block::Writer;
+use super::build::Shape;
+use super::chunk::Value;
+use crate::hohh::{Atom, Term};
+
+/// A repeated subterm of up to this many nodes is matched again. A larger one is built once and
+/// unified, which keeps the code linear in the size of the head as a graph.
+const SMALL: usize = 8;
+
+impl Writer<'_, '_> {
+    pub(super) fn head(&mut self, head: &Atom) -> Result<(), Invalid> {
+        let proof = |proofs| head.proof.filter(|_| self.unit.proofs == proofs);
+        let (unified, recorded) = (proof(Proofs::Unified), proof(Proofs::Recorded));
+        let arguments = head.arguments.iter().copied().chain(unified);
+        let general = self.skeleton((0..).map(Value::input).zip(arguments).collect())?;
+
+        let rest = general.iter().map(|&(_, term)| term).collect();
+        let variables = self.unit.occurrences.variables(self.terms, rest);
+        self.create(variables.into_iter().rev());
+        for (subject, term) in general {
+            self.unify(subject, term)?;
+        }
+        recorded.map_or(Ok(()), |proof| self.record(Value::input(head.arguments.len()), proof))
+    }
+
+    /// Matches the first-order parts of the equations, and gives the others.
+    fn skeleton(&mut self, mut pending: Vec<(Value, Term)>) -> Result<Vec<(Value, Term)>, Invalid> {
+        let (mut repeated, mut general) = (Vec::new(), Vec::new());
+        let mut matched = FxHashSet::default();
+        pending.reverse();
+        while let Some((value, term)) = pending.pop() {
+            let subject = value.read();
+            match self.shape(term) {
+                Shape::Constant(symbol, []) if !self.is_defined(symbol) => {
+                    self.emit(Instruction::GetConstant { subject, symbol });
+                }
+                _ if !self.terms.has_variables(term) => {
+                    let literal = self.unit.literals.get(self.unit.program, term)?;
+                    self.emit(Instruction::GetLiteral { subject, literal });
+                }
+                Shape::Variable(variable, []) => {
+                    let first = *self.variables.entry(variable).or_insert(value);
+                    if first != value {
+                        repeated.push(Instruction::GetValue { subject, value: first.read() });
+                    }
+                }
+                Shape::Constant(symbol, inner)
+                    if !self.is_defined(symbol)
+                        && (matched.insert(term) || self.is_small(term)) =>
+                {
+                    let parts: Vec<Value> = inner.iter().map(|_| self.chunk.value()).collect();
+                    let targets = ListBuffer::from_iter(parts.iter().map(|part| part.write()));
+                    self.emit(Instruction::GetStructure {
+                        subject,
+                        symbol,
+                        arguments: targets.list(),
+                    });
+                    pending.extend(parts.into_iter().zip(inner.iter().copied()).rev());
+                }
+                _ => general.push((value, term)),
+            }
+        }
+        repeated.into_iter().for_each(|equation| self.emit(equation));
+        Ok(general)
+    }
+
+    fn is_small(&self, term: Term) -> bool {
+        let mut pending = vec![term];
+        for _ in 0..SMALL {
+            let Some(next) = pending.pop() else { break };
+            pending.extend(self.terms.arguments(next).iter().take(SMALL));
+        }
+        pending.is_empty()
+    }
+
+    fn unify(&mut self, subject: Value, term: Term) -> Result<(), Invalid> {
+        let subject = subject.read();
+        if let Shape::Variable(function, arguments) = self.shape(term) {
+            let (function, arguments) =
+                (self.variable(function).read(), self.build_all(arguments)?);
+            self.emit(Instruction::GetPattern { subject, function, arguments: arguments.list() });
+        } else {
+            let value = self.build(term)?.read();
+            self.emit(Instruction::GetValue { subject, value });
+        }
+        Ok(())
+    }
+
+    /// Fills `hole` with the clause's proof, whose premises' proofs are new holes.
+    fn record(&mut self, hole: Value, proof: Term) -> Result<(), Invalid> {
+        let variables = self.unit.occurrences.variables(self.terms, vec![proof]);
+        self.create(variables.into_iter().rev());
+        let hole = hole.read();
+        match self.shape(proof) {
+            Shape::Constant(symbol, arguments) if !self.is_defined(symbol) => {
+                let arguments = self.build_all(arguments)?;
+                self.emit(Instruction::Prove { hole, symbol, arguments: arguments.list() });
+            }
+            _ => {
+                let proof = self.build(proof)?.read();
+                self.emit(Instruction::ProveBy { hole, proof });
+            }
+        }
+        Ok(())
+    }
+}

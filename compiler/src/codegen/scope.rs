@@ -1,0 +1,111 @@
+//! Which variables each goal needs, and so what a frame keeps and an assumption captures.
+
+use cranelift_entity::SecondaryMap;
+use lp_bytecode::{Block, Invalid, Role};
+use rustc_hash::FxHashSet;
+
+use super::block::Unit;
+use super::{Proofs, deeper};
+use crate::hohh::{Atom, ClauseId, Goal, Head, Hypothesis, Term, Terms, Variable};
+
+/// A goal whose assumptions are compiled.
+pub(super) struct Premise<'a> {
+    pub(super) steps: Vec<Step>,
+    pub(super) atom: &'a Atom,
+    /// The variables that it takes from its clause, sorted.
+    pub(super) needs: Vec<Variable>,
+}
+
+/// What the code does for a hypothesis.
+pub(super) enum Step {
+    Introduce(Variable),
+    Assume(Block, Vec<Variable>),
+}
+
+/// Finds the variables of terms, visiting each shared node once.
+#[derive(Default)]
+pub(super) struct Occurrences {
+    /// The number of the last search that reached each node.
+    visited: SecondaryMap<Term, u32>,
+    search: u32,
+}
+
+impl Occurrences {
+    /// The variables of `roots`, each at least once.
+    pub(super) fn variables(&mut self, terms: &Terms, mut roots: Vec<Term>) -> Vec<Variable> {
+        self.search += 1;
+        let mut found = Vec::new();
+        while let Some(term) = roots.pop() {
+            if terms.has_variables(term) && self.visited[term] != self.search {
+                self.visited[term] = self.search;
+                if let Head::Variable(variable) = terms.head(term) {
+                    found.push(variable);
+                }
+                roots.extend(terms.arguments(term));
+            }
+        }
+        found
+    }
+}
+
+/// `variables` without the `bound` ones, sorted and each once.
+fn free(mut variables: Vec<Variable>, bound: impl Iterator<Item = Variable>) -> Vec<Variable> {
+    let bound: FxHashSet<Variable> = bound.collect();
+    variables.retain(|variable| !bound.contains(variable));
+    variables.sort_unstable();
+    variables.dedup();
+    variables
+}
+
+impl<'a> Unit<'a> {
+    pub(super) fn premises(&mut self, goals: &'a [Goal]) -> Result<Vec<Premise<'a>>, Invalid> {
+        goals.iter().map(|goal| self.premise(goal)).collect()
+    }
+
+    fn premise(&mut self, goal: &'a Goal) -> Result<Premise<'a>, Invalid> {
+        let mut used = self.variables_of(&goal.atom);
+        let mut steps = Vec::with_capacity(goal.hypotheses.len());
+        for &hypothesis in &goal.hypotheses {
+            steps.push(match hypothesis {
+                Hypothesis::Parameter(parameter) => Step::Introduce(parameter),
+                Hypothesis::Assumption(clause) => {
+                    let (block, captures) = deeper(|| self.assumption(clause))?;
+                    used.extend(&captures);
+                    Step::Assume(block, captures)
+                }
+            });
+        }
+        // A parameter that nothing mentions, such as the name of an erased proof, needs no level.
+        used.sort_unstable();
+        steps.retain(|step| !matches!(step, Step::Introduce(x) if used.binary_search(x).is_err()));
+        let parameters = steps.iter().filter_map(|step| match step {
+            Step::Introduce(parameter) => Some(*parameter),
+            Step::Assume(..) => None,
+        });
+        Ok(Premise { needs: free(used, parameters), steps, atom: &goal.atom })
+    }
+
+    /// Compiles an assumed clause, and gives the variables that it shares with its surroundings.
+    fn assumption(&mut self, clause: ClauseId) -> Result<(Block, Vec<Variable>), Invalid> {
+        let clause = &self.formula.clauses[clause];
+        let premises = self.premises(&clause.body)?;
+        let mut used = self.variables_of(&clause.head);
+        used.extend(premises.iter().flat_map(|premise| &premise.needs));
+        let captures = free(used, clause.variables.iter().copied());
+        let name = match clause.head.proof.map(|proof| self.formula.terms.head(proof)) {
+            Some(Head::Variable(name)) if self.proofs == Proofs::Recorded => {
+                captures.binary_search(&name).ok().map(|capture| capture as u32)
+            }
+            _ => None,
+        };
+        let predicate = clause.head.predicate;
+        let role = Role::Assumption { predicate, captures: captures.len() as u32, name };
+        Ok((self.block(role, Some(&clause.head), &captures, &premises)?, captures))
+    }
+
+    fn variables_of(&mut self, atom: &Atom) -> Vec<Variable> {
+        let proof = atom.proof.filter(|_| self.proofs != Proofs::Erased);
+        let roots = atom.arguments.iter().copied().chain(proof).collect();
+        self.occurrences.variables(&self.formula.terms, roots)
+    }
+}
