@@ -5,3 +5,4 @@ pub mod codegen;
 pub mod hohh;
 pub mod lf;
 mod stack;
+pub mod translate;

@@ -15,6 +15,32 @@ use super::{Term, Terms, Type};
 pub struct Variable(u32);
 entity_impl!(Variable, "v");
 
+/// What a quantifier says about its variable.
+pub struct Quantified {
+    /// Its name in the source, if it had one. Several variables may have the same.
+    pub name: Option<Box<str>>,
+    /// Its type.
+    pub ty: Type,
+    /// Why it is there.
+    pub role: Role,
+}
+
+/// The part that a variable plays in the LF type that it comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A clause's variable that the rest of the type does not mention: the proof of a premise.
+    Premise,
+    /// A clause's variable that has a strict occurrence, so matching the head gives it a
+    /// well-typed value.
+    Strict,
+    /// A clause's variable that is mentioned, but not strictly.
+    Residual,
+    /// The variable of a universal goal.
+    Parameter,
+    /// A query's meta-variable.
+    Unknown,
+}
+
 /// A clause of a [`Formula`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ClauseId(u32);
@@ -25,8 +51,8 @@ entity_impl!(ClauseId, "clause");
 pub struct Formula {
     /// Its terms.
     pub terms: Terms,
-    /// The type of each of its variables.
-    pub variables: PrimaryMap<Variable, Type>,
+    /// Its variables.
+    pub variables: PrimaryMap<Variable, Quantified>,
     /// Its clauses, assumed ones included.
     pub clauses: PrimaryMap<ClauseId, Clause>,
 }
@@ -39,6 +65,13 @@ pub struct Atom {
     pub arguments: Vec<Term>,
     /// The last argument of a family's own predicate: the object that inhabits the type.
     pub proof: Option<Term>,
+}
+
+impl Atom {
+    /// All of its arguments, with the proof last.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        self.arguments.iter().copied().chain(self.proof)
+    }
 }
 
 /// A `D`-formula.

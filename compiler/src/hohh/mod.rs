@@ -2,10 +2,16 @@
 //!
 //! This is what translation produces, and all that code generation sees.
 
+mod check;
 mod formula;
+mod print;
 mod term;
 mod types;
 
-pub use formula::{Atom, Clause, ClauseId, Formula, Goal, Hypothesis, Query, Variable};
+pub use check::IllTyped;
+pub use formula::{
+    Atom, Clause, ClauseId, Formula, Goal, Hypothesis, Quantified, Query, Role, Variable,
+};
+pub use print::Printer;
 pub use term::{Head, Term, Terms};
-pub use types::Type;
+pub use types::{Constant, Form, Relation, Sort, Type, Types, Vocabulary};

@@ -1,8 +1,74 @@
-//! Simple types.
+//! Simple types, and the vocabulary that gives each constant and predicate its own.
 
-use cranelift_entity::entity_impl;
+use cranelift_entity::{PrimaryMap, entity_impl};
+use lp_bytecode::{Predicate, Symbol};
+use rustc_hash::FxHashMap;
 
-/// A simple type.
+/// An atomic type other than `o`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Sort(u32);
+entity_impl!(Sort, "sort");
+
+/// A simple type. Equal types of one [`Types`] have the same id.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Type(u32);
 entity_impl!(Type, "type");
+
+/// The outermost constructor of a [`Type`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Form {
+    /// An atomic type.
+    Sort(Sort),
+    /// Functions from the first type to the second.
+    Arrow(Type, Type),
+}
+
+/// A store of simple types.
+#[derive(Clone, Default)]
+pub struct Types {
+    forms: PrimaryMap<Type, Form>,
+    known: FxHashMap<Form, Type>,
+}
+
+impl Types {
+    /// The type of this form.
+    pub fn make(&mut self, form: Form) -> Type {
+        *self.known.entry(form).or_insert_with(|| self.forms.push(form))
+    }
+
+    /// The form of `ty`.
+    pub fn form(&self, ty: Type) -> Form {
+        self.forms[ty]
+    }
+}
+
+/// The names and types of a program's non-logical constants: the paper's `Ξ`.
+///
+/// Names are for people to read, and two constants may have the same one.
+#[derive(Default)]
+pub struct Vocabulary {
+    /// The store of the types below, and of those in the program's formulas.
+    pub types: Types,
+    /// The name of each sort.
+    pub sorts: PrimaryMap<Sort, String>,
+    /// The constants that build terms.
+    pub constants: PrimaryMap<Symbol, Constant>,
+    /// The constants that build atoms.
+    pub predicates: PrimaryMap<Predicate, Relation>,
+}
+
+/// The declaration of a constant that builds terms.
+pub struct Constant {
+    /// Its name.
+    pub name: String,
+    /// Its type, unless the program has no use for it.
+    pub ty: Option<Type>,
+}
+
+/// The declaration of a predicate.
+pub struct Relation {
+    /// Its name.
+    pub name: String,
+    /// The types of its arguments, the proof's included.
+    pub arguments: Vec<Type>,
+}

@@ -32,6 +32,7 @@
 mod directive;
 mod names;
 mod scratch;
+mod shape;
 mod signature;
 mod store;
 mod substitution;
@@ -42,5 +43,6 @@ pub use directive::{
 };
 pub use names::Name;
 pub use scratch::{MetaEntry, Scratch};
+pub use shape::Telescope;
 pub use signature::{Class, Constant, Declaration, Definition, File, Location, Signature};
 pub use term::{Binder, Dependency, Head, Index, Meta, Term, View};

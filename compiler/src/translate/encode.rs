@@ -1,0 +1,109 @@
+//! The paper's figure "Flattening of types and encoding of terms", and its optimized `φ`.
+//!
+//! Both forget dependencies. A shared subterm is encoded once, so the result is as small a graph
+//! as its source.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{LF_OBJ, LF_TYPE, Translator, symbol};
+use crate::hohh::{self, Form, Formula, Type, Variable};
+use crate::lf::{Head, Index, Scratch, Term, View};
+use crate::stack;
+
+/// Builds one formula.
+pub(super) struct Encoder<'a> {
+    pub(super) translator: &'a mut Translator,
+    pub(super) scratch: Scratch<'a>,
+    pub(super) formula: Formula,
+    /// The quantifiers that the enclosing Πs have become, outermost first.
+    pub(super) context: Vec<Variable>,
+    flattened: FxHashMap<Term, Type>,
+    encoded: FxHashMap<(Term, Surroundings), hohh::Term>,
+}
+
+/// All that the encoding of a term depends on: nothing if λs bind all its variables, or else how
+/// many λs there are, and the innermost quantifier, which determines the others.
+type Surroundings = Option<(u32, Variable)>;
+
+impl<'a> Encoder<'a> {
+    pub(super) fn new(translator: &'a mut Translator, scratch: Scratch<'a>) -> Self {
+        let (formula, context, flattened, encoded) = Default::default();
+        Self { translator, scratch, formula, context, flattened, encoded }
+    }
+
+    /// `φ(classifier)`.
+    pub(super) fn flatten(&mut self, classifier: Term) -> Type {
+        let classifier = self.scratch.expose(classifier);
+        let View::Pi(_, binder) = self.scratch.view(classifier) else {
+            let sort = match self.scratch.target(classifier) {
+                None => LF_TYPE,
+                Some(_) if self.translator.is_naive() => LF_OBJ,
+                Some(family) => self.translator.number(family).as_u32(),
+            };
+            return self.translator.sort(sort);
+        };
+        if let Some(&known) = self.flattened.get(&classifier) {
+            return known;
+        }
+        let arrow =
+            stack::grow(|| Form::Arrow(self.flatten(binder.domain), self.flatten(binder.body)));
+        let ty = self.translator.types.make(arrow);
+        self.flattened.insert(classifier, ty);
+        ty
+    }
+
+    /// `φ` of each argument type of `classifier`.
+    pub(super) fn domains(&mut self, classifier: Term) -> Vec<Type> {
+        let binders = self.scratch.telescope(classifier).binders;
+        binders.iter().map(|(_, binder)| self.flatten(binder.domain)).collect()
+    }
+
+    /// `⟨term⟩`, for an object or a base type that stands under this many `lambdas`.
+    pub(super) fn term(&mut self, term: Term, lambdas: u32) -> hohh::Term {
+        let summary = self.scratch.summary(term);
+        if !summary.is_large() {
+            return self.node(term, lambdas);
+        }
+        let innermost = self.context.last().filter(|_| summary.loose > lambdas);
+        let key = (term, innermost.map(|&variable| (lambdas, variable)));
+        if let Some(&known) = self.encoded.get(&key) {
+            return known;
+        }
+        let encoded = stack::grow(|| self.node(term, lambdas));
+        self.encoded.insert(key, encoded);
+        encoded
+    }
+
+    /// `⟨M⟩` for each argument `M` of `application`.
+    pub(super) fn arguments(
+        &mut self,
+        application: Term,
+        lambdas: u32,
+    ) -> SmallVec<[hohh::Term; 8]> {
+        let arguments: SmallVec<[_; 8]> = self.scratch.view(application).children().collect();
+        arguments.into_iter().map(|(argument, _)| self.term(argument, lambdas)).collect()
+    }
+
+    fn node(&mut self, term: Term, lambdas: u32) -> hohh::Term {
+        let head = match self.scratch.view(term) {
+            View::Lambda(binder) => {
+                let head = hohh::Head::Lambda(self.flatten(binder.domain));
+                let body = self.term(binder.body, lambdas + 1);
+                return self.formula.terms.make(head, &[body]);
+            }
+            View::Root(Head::Constant(constant), _) => hohh::Head::Constant(symbol(constant)),
+            View::Root(Head::Bound(Index(index)), _) => match index.checked_sub(lambdas) {
+                None => hohh::Head::Bound(lp_bytecode::Index(index)),
+                Some(outer) => {
+                    hohh::Head::Variable(self.context[self.context.len() - 1 - outer as usize])
+                }
+            },
+            View::Root(Head::Meta(_), _) | View::Type | View::Pi(..) => {
+                unreachable!("a goal quantifies its meta-variables, and objects hold no types")
+            }
+        };
+        let arguments = self.arguments(term, lambdas);
+        self.formula.terms.make(head, &arguments)
+    }
+}

@@ -1,0 +1,160 @@
+//! LF types as hohh formulas: the paper's figures "Encoding of LF types using the `hastype`
+//! predicate" and "Optimized translation of Twelf signatures to λProlog programs".
+//!
+//! ```text
+//! ⟦{x:A} B⟧⁺ M = ∀x. ⟦A⟧⁻ x ⊃ ⟦B⟧⁺ (M x)     or  ∀x. ⟦B⟧⁺ (M x), if x gets no goal
+//! ⟦{x:A} B⟧⁻ M = ∀x. ⟦A⟧⁺ x ⊃ ⟦B⟧⁻ (M x)     or  ∀x. ⟦B⟧⁻ (M x), if x gets no clause
+//! ⟦a N⟧± M     = a ⟨N⟩ M                      or  hastype M ⟨a N⟩, in the naive translation
+//! ```
+//!
+//! The paper leaves open the order of a clause's goals. Premises come first, from the head
+//! outwards, as in Twelf. The other goals follow, innermost first, and by then they mostly check a
+//! term instead of guessing one.
+
+use smallvec::SmallVec;
+
+use super::encode::Encoder;
+use super::strictness::strict_variables;
+use super::{Translation, symbol};
+use crate::hohh::{
+    self, Atom, Clause, ClauseId, Goal, Head, Hypothesis, Quantified, Query, Role, Variable,
+};
+use crate::lf::{self, Binder, Constant, Dependency, Index, Term, View};
+use crate::stack;
+
+impl Translation {
+    /// Whether a clause's variable in this role gets a goal.
+    fn solves(self, role: Role) -> bool {
+        match self {
+            Self::Twelf => role == Role::Premise,
+            Self::Strict => role != Role::Strict,
+            Self::Naive => true,
+        }
+    }
+
+    /// Whether the variable of such a Π in a goal gets a clause.
+    fn assumes(self, dependency: Dependency) -> bool {
+        self != Self::Twelf || dependency == Dependency::Arrow
+    }
+}
+
+/// The `M` of `⟦A⟧⁺ M`.
+#[derive(Clone, Copy)]
+enum Subject {
+    Head(Head),
+    /// The closed body of an abbreviation, which has no symbol to stand for it.
+    Expansion(Term),
+}
+
+impl Encoder<'_> {
+    /// `⟦A⟧⁺ c`, for `c : A`.
+    pub(super) fn declaration(&mut self, constant: Constant) -> ClauseId {
+        let signature = self.scratch.signature();
+        let declaration = signature.declaration(constant);
+        let subject = match declaration.definition.body() {
+            Some(body) if !self.translator.has_type(signature, constant) => {
+                Subject::Expansion(body)
+            }
+            _ => Subject::Head(Head::Constant(symbol(constant))),
+        };
+        self.positive(declaration.classifier, subject)
+    }
+
+    /// `⟦G⟧⁻ M`, in which `M` and the variables of `G` are unknown.
+    pub(super) fn query(&mut self, goal: &lf::Goal) -> Query {
+        let mut rest = goal.quantified;
+        while self.context.len() < goal.variables as usize
+            && let View::Pi(_, binder) = self.scratch.view(rest)
+        {
+            let unknown = self.quantify(binder, Role::Unknown);
+            self.context.push(unknown);
+            rest = binder.body;
+        }
+        let (name, ty) = (goal.proof.as_deref().map(Box::from), self.flatten(rest));
+        let proof = self.formula.variables.push(Quantified { name, ty, role: Role::Unknown });
+        let goals = vec![self.negative(rest, proof)];
+        Query { unknowns: self.context.iter().copied().chain([proof]).collect(), goals }
+    }
+
+    /// `⟦ty⟧⁺ subject`.
+    fn positive(&mut self, ty: Term, subject: Subject) -> ClauseId {
+        let (telescope, outer) = (self.scratch.telescope(ty), self.context.len());
+        let is_parameter = |Index(index)| {
+            self.formula.variables[self.context[outer - 1 - index as usize]].role == Role::Parameter
+        };
+        let strict = strict_variables(&mut self.scratch, &telescope, &is_parameter);
+
+        let (mut premises, mut checks) = (Vec::new(), Vec::new());
+        for (&(dependency, binder), strict) in telescope.binders.iter().zip(strict) {
+            let role = match dependency {
+                Dependency::Arrow => Role::Premise,
+                Dependency::Dependent if strict => Role::Strict,
+                Dependency::Dependent => Role::Residual,
+            };
+            let variable = self.quantify(binder, role);
+            if self.translator.translation.solves(role) {
+                let goal = stack::grow(|| self.negative(binder.domain, variable));
+                if role == Role::Premise { &mut premises } else { &mut checks }.push(goal);
+            }
+            self.context.push(variable);
+        }
+
+        let proof = match subject {
+            Subject::Head(head) => self.applied(head, outer),
+            Subject::Expansion(mut body) => {
+                while let View::Lambda(binder) = self.scratch.view(body) {
+                    body = binder.body;
+                }
+                self.term(body, 0)
+            }
+        };
+        let head = self.atom(telescope.target, proof);
+        let body = premises.into_iter().rev().chain(checks.into_iter().rev()).collect();
+        self.formula.clauses.push(Clause { variables: self.context.split_off(outer), head, body })
+    }
+
+    /// `⟦ty⟧⁻ subject`.
+    fn negative(&mut self, ty: Term, subject: Variable) -> Goal {
+        let (telescope, outer) = (self.scratch.telescope(ty), self.context.len());
+        let mut hypotheses = Vec::new();
+        for &(dependency, binder) in &telescope.binders {
+            let parameter = self.quantify(binder, Role::Parameter);
+            hypotheses.push(Hypothesis::Parameter(parameter));
+            if self.translator.translation.assumes(dependency) {
+                let clause = self.positive(binder.domain, Subject::Head(Head::Variable(parameter)));
+                hypotheses.push(Hypothesis::Assumption(clause));
+            }
+            self.context.push(parameter);
+        }
+        let proof = self.applied(Head::Variable(subject), outer);
+        let atom = self.atom(telescope.target, proof);
+        self.context.truncate(outer);
+        Goal { hypotheses, atom }
+    }
+
+    /// `⟦base⟧ proof`, which is the same in both polarities.
+    fn atom(&mut self, base: Term, proof: hohh::Term) -> Atom {
+        let family = self.scratch.target(base).expect("the classifier of an object is a type");
+        let predicate = self.translator.goals(family).predicate;
+        if self.translator.is_naive() {
+            Atom { predicate, arguments: vec![proof, self.term(base, 0)], proof: None }
+        } else {
+            Atom { predicate, arguments: self.arguments(base, 0).into_vec(), proof: Some(proof) }
+        }
+    }
+
+    fn quantify(&mut self, binder: Binder, role: Role) -> Variable {
+        let name = binder.name.map(|name| self.scratch.text(name).into());
+        let ty = self.flatten(binder.domain);
+        self.formula.variables.push(Quantified { name, ty, role })
+    }
+
+    /// `head` applied to the variables of the context after the first `outer`.
+    fn applied(&mut self, head: Head, outer: usize) -> hohh::Term {
+        let terms = &mut self.formula.terms;
+        let variables = self.context[outer..].iter();
+        let arguments: SmallVec<[_; 8]> =
+            variables.map(|&variable| terms.make(Head::Variable(variable), &[])).collect();
+        terms.make(head, &arguments)
+    }
+}
