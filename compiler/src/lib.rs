@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 pub mod codegen;
 pub mod hohh;
+pub mod invert;
 pub mod lf;
+pub mod lower;
 mod stack;
 pub mod translate;

@@ -1,0 +1,176 @@
+//! The inverse translation: from the machine's simply typed answers back to canonical LF terms.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `rules` | the paper's figure "An inverse encoding" |
+//! | `context` | its `Θ`: the types of the bound variables |
+//! | `unknowns` | its `Δ`, which an answer does not come with: the types of the unsolved variables |
+//! | `shapes` | simple type inference, for variables whose occurrences do not give their type away |
+//!
+//! The inverse is partial. It compares types by their families and arrows, which is enough to
+//! refuse the paper's `a (a c)` and to make every substitution terminate. Comparing their indices
+//! too is type checking, and is left to the kernel.
+//!
+//! A shared node is inverted once, and a type is only worked out where it is needed: at a binder,
+//! at an η-expansion, and at an unsolved variable.
+
+mod context;
+mod rules;
+mod shapes;
+mod unknowns;
+
+use lp_bytecode::{self as bytecode, Answer, Budget, Exceeded};
+
+use self::rules::{Expected, Inverter};
+use crate::lf::{Constant, Goal, Head, Scratch, Term, View};
+
+/// Why an answer was not turned into LF.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// It is not the encoding of any well-typed term.
+    #[error("the answer has no inverse: {0}")]
+    NoInverse(#[from] NoInverse),
+    /// The query's budget ran out.
+    #[error(transparent)]
+    Exceeded(#[from] Exceeded),
+}
+
+/// The place at which no rule of the inverse applies.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum NoInverse {
+    /// A term has another type than its place requires.
+    #[error("a term of type `{found}` stands where one of type `{expected}` is needed")]
+    Mismatch {
+        /// The required type, without indices.
+        expected: String,
+        /// The term's type, without indices.
+        found: String,
+    },
+    /// A λ stands where an object of a base type, of the family with this name, is required.
+    #[error("an abstraction stands where a term of type `{0}` is needed")]
+    Abstraction(String),
+    /// Something has more arguments than its type allows, or there are not as many values as types.
+    #[error("a term has the wrong number of arguments")]
+    Arity,
+    /// A symbol is not that of an object constant.
+    #[error("{0} is not an object of the signature")]
+    NotAnObject(bytecode::Symbol),
+    /// A variable or parameter occurs outside its scope.
+    #[error("a variable occurs outside its scope")]
+    Unbound,
+    /// The occurrences of an unsolved variable do not agree on a simple type.
+    #[error("an unsolved variable has no type")]
+    Untypable,
+}
+
+/// An answer in LF. Its unsolved variables are meta-variables of the scratch space.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Solution {
+    /// The value of each of the goal's variables, in the order of their quantifiers.
+    pub values: Vec<Term>,
+    /// The inhabitant of the goal, if the answer has one.
+    pub proof: Option<Term>,
+    /// The postponed equations. Bound variables that they mention are named meta-variables.
+    pub constraints: Vec<[Term; 2]>,
+}
+
+/// Inverts an answer to `goal`: a value for each of its variables, and then perhaps a proof.
+pub fn solution(
+    scratch: &mut Scratch<'_>,
+    goal: &Goal,
+    answer: &Answer,
+    budget: &Budget,
+) -> Result<Solution, Error> {
+    let variables = goal.variables as usize;
+    if !(variables..=variables + 1).contains(&answer.values.len()) {
+        return Err(NoInverse::Arity.into());
+    }
+    let mut types = Vec::with_capacity(variables + 1);
+    let mut rest = goal.quantified;
+    while types.len() < variables
+        && let View::Pi(_, binder) = scratch.view(rest)
+    {
+        types.push(binder.domain);
+        rest = binder.body;
+    }
+    types.push(rest);
+
+    let problem = Problem { answer, values: &answer.values, types: &types, is_closed: true };
+    let (mut values, constraints) = problem.solve(scratch, budget)?;
+    let proof = values.drain(variables..).next();
+    Ok(Solution { values, proof, constraints })
+}
+
+/// Inverts an atomic goal that was met during a search: the type `family arguments`.
+///
+/// The parameters that it mentions become meta-variables that are named after their levels.
+pub fn atom(
+    scratch: &mut Scratch<'_>,
+    family: Constant,
+    answer: &Answer,
+    arguments: &[bytecode::Term],
+    budget: &Budget,
+) -> Result<Term, Error> {
+    let kind = scratch.telescope(scratch.signature().declaration(family).classifier);
+    let types: Vec<Term> = kind.binders.iter().map(|(_, binder)| binder.domain).collect();
+    let values = arguments.get(..types.len()).ok_or(NoInverse::Arity)?;
+    let problem = Problem { answer, values, types: &types, is_closed: false };
+    let (arguments, _) = problem.solve(scratch, budget)?;
+    Ok(scratch.root(Head::Constant(family), &arguments))
+}
+
+/// Terms to invert together, since they share unsolved variables.
+#[derive(Clone, Copy)]
+struct Problem<'a> {
+    answer: &'a Answer,
+    values: &'a [bytecode::Term],
+    /// The type of each value, under a binder for each of the values before it.
+    types: &'a [Term],
+    /// Whether this is a final answer: its values have no free parameters, and its constraints count.
+    is_closed: bool,
+}
+
+type Inverse = (Vec<Term>, Vec<[Term; 2]>);
+
+impl<'a> Problem<'a> {
+    fn constraints(self) -> &'a [[bytecode::Term; 2]] {
+        if self.is_closed { &self.answer.constraints } else { &[] }
+    }
+
+    /// Inverts everything, and does so again whenever that has replaced a guess by a known type.
+    fn solve(self, scratch: &mut Scratch<'_>, budget: &Budget) -> Result<Inverse, Error> {
+        let mut inverter = Inverter::new(scratch, self, budget);
+        loop {
+            let inverse = self.pass(&mut inverter)?;
+            if !inverter.unknowns.start_over() {
+                return Ok(inverse);
+            }
+            inverter.forget();
+        }
+    }
+
+    fn pass(self, inverter: &mut Inverter<'_, '_>) -> Result<Inverse, Error> {
+        inverter.enter(Place::Values);
+        inverter.closed_applications()?;
+        let mut values = Vec::with_capacity(self.values.len());
+        for (&value, &ty) in self.values.iter().zip(self.types) {
+            let value =
+                inverter.check(value, Expected { ty, values: &values, is_certain: true })?;
+            values.push(value);
+        }
+        let mut constraints = Vec::new();
+        for (number, &[left, right]) in self.constraints().iter().enumerate() {
+            inverter.enter(Place::Equation(number));
+            let expected = Expected::guess(inverter.equation_type(number)?);
+            constraints.push([inverter.check(left, expected)?, inverter.check(right, expected)?]);
+        }
+        Ok((values, constraints))
+    }
+}
+
+/// A part of a problem that has free variables of its own.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    Values,
+    Equation(usize),
+}

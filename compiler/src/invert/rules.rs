@@ -1,0 +1,360 @@
+//! The paper's figure "An inverse encoding".
+//!
+//! [`Inverter::check`] is the judgement `inv↓(t; A; Θ) = M`, which is given the type, and
+//! [`Inverter::synthesise`] is `inv↑(t; A; Θ) = M`, which finds it.
+
+use cranelift_entity::EntityRef;
+use lp_bytecode::{self as bytecode, Budget, Level};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::context::{Context, Referent};
+use super::shapes::Shapes;
+use super::unknowns::Unknowns;
+use super::{Error, NoInverse, Place, Problem};
+use crate::lf::{Binder, Class, Definition, Head, Scratch, Term, View};
+use crate::{stack, translate};
+
+/// About how much stack one level of a term takes.
+const FRAME_BYTES: usize = 768;
+
+/// A type that has not been worked out: `ty` with `values` for its innermost variables.
+#[derive(Clone, Copy)]
+pub(super) struct Expected<'v> {
+    pub(super) ty: Term,
+    pub(super) values: &'v [Term],
+    /// Whether its indices can be relied on. Its families and arrows always can.
+    pub(super) is_certain: bool,
+}
+
+impl Expected<'_> {
+    fn certain(ty: Term) -> Self {
+        Self { ty, values: &[], is_certain: true }
+    }
+
+    pub(super) fn guess(ty: Term) -> Self {
+        Self { ty, values: &[], is_certain: false }
+    }
+
+    pub(super) fn force(self, scratch: &mut Scratch<'_>) -> Term {
+        scratch.instantiate(self.ty, self.values)
+    }
+}
+
+/// The inverse of an application.
+#[derive(Clone, Copy)]
+struct Synthesised {
+    term: Term,
+    /// A type with the same families and arrows as that of `term`.
+    skeleton: Term,
+}
+
+/// What is known of a node of the answer, wherever it occurs.
+#[derive(Clone, Copy)]
+struct Node {
+    /// How many λs it reaches out to, or `u32::MAX` if it may mention a parameter.
+    loose: u32,
+    /// Its inverse, if it is closed.
+    inverse: Option<Synthesised>,
+}
+
+/// A bound variable's type, and a number that stands for the whole context up to it.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub(super) ty: Term,
+    context: usize,
+}
+
+pub(super) struct Inverter<'a, 's> {
+    pub(super) scratch: &'a mut Scratch<'s>,
+    pub(super) problem: Problem<'a>,
+    pub(super) budget: &'a Budget,
+    pub(super) context: Context<Entry>,
+    pub(super) unknowns: Unknowns,
+    pub(super) shapes: Option<Box<Shapes>>,
+    nodes: Vec<Node>,
+    /// The inverses of open nodes, by node and context.
+    open: FxHashMap<(bytecode::Term, usize), Synthesised>,
+    /// The number of each context, by the one around it and its last binder.
+    contexts: FxHashMap<(usize, bytecode::Head, Term), usize>,
+    depth: usize,
+}
+
+impl<'a, 's> Inverter<'a, 's> {
+    pub(super) fn new(
+        scratch: &'a mut Scratch<'s>,
+        problem: Problem<'a>,
+        budget: &'a Budget,
+    ) -> Self {
+        let answer = problem.answer;
+        let mut nodes: Vec<Node> = Vec::with_capacity(answer.terms.len());
+        for node in (0..answer.terms.len()).map(bytecode::Term::new) {
+            let arguments = answer.terms.arguments(node).iter();
+            let inside = arguments.map(|inner| nodes[inner.index()].loose).max().unwrap_or(0);
+            let loose = match answer.terms.head(node) {
+                bytecode::Head::Parameter(_) => u32::MAX,
+                bytecode::Head::Unknown(unknown) if answer.unknowns[unknown] > Level(0) => u32::MAX,
+                bytecode::Head::Bound(index) => inside.max(index.0.saturating_add(1)),
+                bytecode::Head::Lambda if inside != u32::MAX => inside.saturating_sub(1),
+                _ => inside,
+            };
+            nodes.push(Node { loose, inverse: None });
+        }
+        let (unknowns, shapes, open, contexts, depth) = Default::default();
+        let context = Context::new(Place::Values);
+        Self { scratch, problem, budget, context, unknowns, shapes, nodes, open, contexts, depth }
+    }
+
+    /// Starts on another part of the problem.
+    pub(super) fn enter(&mut self, place: Place) {
+        self.context = Context::new(place);
+        self.open = FxHashMap::default();
+    }
+
+    /// Drops the inverses that were found so far.
+    pub(super) fn forget(&mut self) {
+        self.nodes.iter_mut().for_each(|node| node.inverse = None);
+    }
+
+    pub(super) fn is_closed(&self, node: bytecode::Term) -> bool {
+        self.nodes[node.index()].loose == 0
+    }
+
+    /// Inverts the closed applications of constants from the leaves up, which needs neither a
+    /// context nor a type. A numeral a million deep then takes no stack.
+    pub(super) fn closed_applications(&mut self) -> Result<(), Error> {
+        let terms = &self.problem.answer.terms;
+        for node in (0..terms.len()).map(bytecode::Term::new) {
+            if let bytecode::Head::Constant(symbol) = terms.head(node)
+                && self.is_closed(node)
+                && self.object(symbol).is_ok()
+            {
+                self.tick()?;
+                self.nodes[node.index()].inverse =
+                    Some(self.constant(symbol, terms.arguments(node))?);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn tick(&self) -> Result<(), Error> {
+        let own = || self.open.capacity() * 32 + self.nodes.len() * 16 + self.depth * FRAME_BYTES;
+        Ok(self.budget.tick(|| self.problem.answer.terms.bytes() + self.scratch.bytes() + own())?)
+    }
+
+    /// `inv↓(node; expected; Θ)`.
+    pub(super) fn check(
+        &mut self,
+        node: bytecode::Term,
+        expected: Expected,
+    ) -> Result<Term, Error> {
+        if let Some(found) = self.nodes[node.index()].inverse {
+            return self.agree(found, expected);
+        }
+        self.tick()?;
+        self.depth += 1;
+        let term = stack::grow(|| match self.problem.answer.terms.head(node) {
+            bytecode::Head::Lambda | bytecode::Head::Scope(_) => self.abstraction(node, expected),
+            _ => self.remembered(node, expected).and_then(|found| self.agree(found, expected)),
+        });
+        self.depth -= 1;
+        term
+    }
+
+    /// inv-abs: the binder's type is the domain of the expected type.
+    fn abstraction(&mut self, node: bytecode::Term, expected: Expected) -> Result<Term, Error> {
+        let ty = expected.force(self.scratch);
+        let ty = self.scratch.expose(ty);
+        let View::Pi(_, binder) = self.scratch.view(ty) else {
+            return Err(NoInverse::Abstraction(self.describe(ty)).into());
+        };
+        let terms = &self.problem.answer.terms;
+        let (key, next) =
+            ((self.context_number(), terms.head(node), binder.domain), self.contexts.len() + 1);
+        let context = *self.contexts.entry(key).or_insert(next);
+        self.context.push(terms.head(node), Entry { ty: binder.domain, context })?;
+        let inner = Expected { ty: binder.body, values: &[], ..expected };
+        let body = self.check(terms.arguments(node)[0], inner)?;
+        self.context.pop();
+        Ok(self.scratch.lambda(Binder { body, ..binder }))
+    }
+
+    /// inv-syn: the type that was found must be the one that is expected.
+    fn agree(&mut self, found: Synthesised, expected: Expected) -> Result<Term, Error> {
+        if self.same_skeleton(found.skeleton, expected.ty)? {
+            return Ok(found.term);
+        }
+        let (expected, found) = (self.describe(expected.ty), self.describe(found.skeleton));
+        Err(NoInverse::Mismatch { expected, found }.into())
+    }
+
+    fn context_number(&self) -> usize {
+        self.context.get(crate::lf::Index(0)).map_or(0, |entry| entry.context)
+    }
+
+    /// [`Self::synthesise`], once for each node and context.
+    fn remembered(&mut self, node: bytecode::Term, hint: Expected) -> Result<Synthesised, Error> {
+        let terms = &self.problem.answer.terms;
+        let (head, arguments) = (terms.head(node), terms.arguments(node));
+        // Each occurrence of a pattern may teach something about the type of its head.
+        let is_variable = |&argument: &_| self.as_variable(argument).is_some();
+        if !matches!(head, bytecode::Head::Constant(_)) && arguments.iter().all(is_variable) {
+            return self.synthesise(head, arguments, hint);
+        }
+        let key = (node, self.context_number());
+        if let Some(&found) = self.open.get(&key) {
+            return Ok(found);
+        }
+        let found = self.synthesise(head, arguments, hint)?;
+        if self.is_closed(node) {
+            self.nodes[node.index()].inverse = Some(found);
+        } else {
+            self.open.insert(key, found);
+        }
+        Ok(found)
+    }
+
+    /// `inv↑(head arguments; A; Θ)`. `hint` gives a variable that is not yet in `Δ` its type.
+    fn synthesise(
+        &mut self,
+        head: bytecode::Head,
+        arguments: &[bytecode::Term],
+        hint: Expected,
+    ) -> Result<Synthesised, Error> {
+        match self.context.resolve(head).ok_or(NoInverse::Arity)? {
+            Referent::Constant(symbol) => self.constant(symbol, arguments),
+            // inv-const, for a variable of Θ
+            Referent::Bound(index, entry) => {
+                let is_atom = arguments.is_empty() && self.domain(entry.ty).is_none();
+                let ty = if is_atom { entry.ty } else { self.scratch.shift(entry.ty, index.0 + 1) };
+                self.application(Head::Bound(index), Expected::certain(ty), 0, arguments)
+            }
+            // inv-var
+            Referent::Free(free) => {
+                let (meta, raised, is_certain) = self.free_variable(free, arguments, hint)?;
+                let ty =
+                    Expected { is_certain, ..Expected::guess(self.scratch.meta(meta).classifier) };
+                self.application(Head::Meta(meta), ty, raised, arguments)
+            }
+        }
+    }
+
+    /// inv-const, for a constant of the signature.
+    fn constant(
+        &mut self,
+        symbol: bytecode::Symbol,
+        arguments: &[bytecode::Term],
+    ) -> Result<Synthesised, Error> {
+        let ty = Expected::certain(self.object(symbol)?);
+        self.application(Head::Constant(translate::constant(symbol)), ty, 0, arguments)
+    }
+
+    /// The type of the object constant that `symbol` stands for.
+    pub(super) fn object(&self, symbol: bytecode::Symbol) -> Result<Term, NoInverse> {
+        let (signature, constant) = (self.scratch.signature(), translate::constant(symbol));
+        if signature.now().sees(constant) && matches!(signature.class(constant), Class::Object(_)) {
+            Ok(signature.declaration(constant).classifier)
+        } else {
+            Err(NoInverse::NotAnObject(symbol))
+        }
+    }
+
+    /// inv-app, for the parameters up to the level `raised` and then for each of `nodes`.
+    fn application(
+        &mut self,
+        head: Head,
+        of_head: Expected,
+        raised: u32,
+        nodes: &[bytecode::Term],
+    ) -> Result<Synthesised, Error> {
+        let mut arguments = SmallVec::<[Term; 8]>::new();
+        let mut rest = of_head.ty;
+        for number in 0..raised as usize + nodes.len() {
+            let binder = self.domain(rest).ok_or(NoInverse::Arity)?;
+            let expected = Expected { ty: binder.domain, values: &arguments, ..of_head };
+            let argument = match number.checked_sub(raised as usize) {
+                Some(number) => self.check(nodes[number], expected)?,
+                None => {
+                    let parameter = bytecode::Head::Parameter(Level(number as u32 + 1));
+                    let found = self.synthesise(parameter, &[], expected)?;
+                    self.agree(found, expected)?
+                }
+            };
+            arguments.push(argument);
+            rest = binder.body;
+        }
+        let term = if let Head::Constant(constant) = head
+            && let Definition::Abbreviation(body) =
+                self.scratch.signature().declaration(constant).definition
+        {
+            self.scratch.apply(body, &arguments)
+        } else if self.domain(rest).is_some() {
+            let ty = self.scratch.instantiate(rest, &arguments);
+            self.scratch.eta_expand(head, &arguments, ty)
+        } else {
+            self.scratch.root(head, &arguments)
+        };
+        Ok(Synthesised { term, skeleton: rest })
+    }
+
+    /// The binder of `ty`, if that is a function type.
+    pub(super) fn domain(&mut self, ty: Term) -> Option<Binder> {
+        let ty = self.scratch.expose(ty);
+        match self.scratch.view(ty) {
+            View::Pi(_, binder) => Some(binder),
+            _ => None,
+        }
+    }
+
+    /// Whether two types have the same families and arrows.
+    fn same_skeleton(&mut self, left: Term, right: Term) -> Result<bool, Error> {
+        if left == right {
+            return Ok(true);
+        }
+        self.tick()?;
+        Ok(match (self.domain(left), self.domain(right)) {
+            (Some(left), Some(right)) => stack::grow(|| {
+                let domains = self.same_skeleton(left.domain, right.domain)?;
+                Ok::<_, Error>(domains && self.same_skeleton(left.body, right.body)?)
+            })?,
+            (None, None) => self.scratch.target(left) == self.scratch.target(right),
+            _ => false,
+        })
+    }
+
+    /// The families that `ty` takes and gives, for a message.
+    fn describe(&mut self, ty: Term) -> String {
+        let telescope = self.scratch.telescope(ty);
+        let domains = telescope.binders.iter().map(|(_, binder)| binder.domain);
+        let parts = domains.chain([telescope.target]).map(|part| {
+            let family =
+                self.scratch.target(part).map_or("type", |a| self.scratch.signature().name(a));
+            if self.domain(part).is_some() {
+                format!("(... -> {family})")
+            } else {
+                family.to_owned()
+            }
+        });
+        parts.collect::<Vec<_>>().join(" -> ")
+    }
+
+    /// The bound variable or parameter that `node` is, up to η.
+    pub(super) fn as_variable(&self, mut node: bytecode::Term) -> Option<bytecode::Head> {
+        use bytecode::{Head, Index};
+        let (terms, mut binders) = (&self.problem.answer.terms, 0);
+        while terms.head(node) == Head::Lambda {
+            (node, binders) = (terms.arguments(node)[0], binders + 1);
+        }
+        let head = match terms.head(node) {
+            Head::Bound(Index(index)) => Head::Bound(Index(index.checked_sub(binders)?)),
+            parameter @ Head::Parameter(_) => parameter,
+            _ => return None,
+        };
+        let is_binder = |(index, &argument)| {
+            stack::grow(|| self.as_variable(argument)) == Some(Head::Bound(Index(index)))
+        };
+        let arguments = terms.arguments(node);
+        (arguments.len() == binders as usize && (0..).zip(arguments.iter().rev()).all(is_binder))
+            .then_some(head)
+    }
+}

@@ -1,0 +1,295 @@
+//! The types of an answer's free variables, inferred from where they occur.
+//!
+//! An occurrence `X y1 ... yn : A`, with distinct bound variables `yi : Bi`, determines the type
+//! `{y1:B1} ... {yn:Bn} A`. Any other occurrence only allows a guess, which has the right families
+//! and arrows and fits that occurrence. A guess gives way to the first occurrence that knows better.
+//!
+//! A variable that was made inside universal goals may mention their parameters, so it is raised:
+//! they become its first arguments.
+
+use lp_bytecode::{self as bytecode, Level};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::context::{Free, Referent};
+use super::rules::{Expected, Inverter};
+use super::{Error, NoInverse, Place};
+use crate::lf::{Binder, Constant, Dependency, Head, Index, Meta, Name, Scratch, Term, View};
+use crate::stack;
+
+/// The paper's `Δ`.
+#[derive(Default)]
+pub(super) struct Unknowns {
+    entries: FxHashMap<Free, Entry>,
+    /// Whether a guess has been replaced, so that terms which relied on it are out of date.
+    has_learnt: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    meta: Meta,
+    /// How many parameters it is raised over.
+    raised: u32,
+    knowledge: Knowledge,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Knowledge {
+    /// A guess from an earlier pass.
+    Outdated,
+    Guessed,
+    Certain,
+}
+
+impl Unknowns {
+    /// Whether another pass would know more than the last one did. If so, prepares for it.
+    pub(super) fn start_over(&mut self) -> bool {
+        if self.has_learnt {
+            let guesses = self.entries.values_mut().filter(|e| e.knowledge == Knowledge::Guessed);
+            guesses.for_each(|entry| entry.knowledge = Knowledge::Outdated);
+        }
+        std::mem::take(&mut self.has_learnt)
+    }
+}
+
+impl Inverter<'_, '_> {
+    /// The meta-variable for `free`, which occurs with `arguments` at the type `expected`; how many
+    /// parameters it is raised over; and whether its type is certain.
+    pub(super) fn free_variable(
+        &mut self,
+        free: Free,
+        arguments: &[bytecode::Term],
+        expected: Expected,
+    ) -> Result<(Meta, u32, bool), Error> {
+        let known = self.unknowns.entries.get(&free).copied();
+        let raised = match (known, free) {
+            (Some(entry), _) => entry.raised,
+            (None, Free::Unknown(unknown)) => {
+                self.problem.answer.unknowns[unknown].min(self.context.level()).0
+            }
+            (None, _) if self.problem.is_closed && self.context.place() == Place::Values => {
+                return Err(NoInverse::Unbound.into());
+            }
+            (None, _) => 0,
+        };
+        let entry = match known {
+            Some(entry) if entry.knowledge == Knowledge::Certain => entry,
+            _ => self.learn(free, raised, arguments, expected)?,
+        };
+        Ok((entry.meta, raised, entry.knowledge == Knowledge::Certain))
+    }
+
+    /// Gives `free` the type that this occurrence suggests, unless it has a better one.
+    fn learn(
+        &mut self,
+        free: Free,
+        raised: u32,
+        arguments: &[bytecode::Term],
+        expected: Expected,
+    ) -> Result<Entry, Error> {
+        let parameters = (1..=raised).map(|level| Some(bytecode::Head::Parameter(Level(level))));
+        let heads = parameters.chain(arguments.iter().map(|&argument| self.as_variable(argument)));
+        let mut seen = FxHashSet::default();
+        let variables: Vec<Option<Index>> = heads
+            .map(|head| match self.context.resolve(head?)? {
+                Referent::Bound(index, _) => seen.insert(index).then_some(index),
+                _ => None,
+            })
+            .collect();
+        let is_pattern = expected.is_certain && variables.iter().all(Option::is_some);
+        let offered = if is_pattern { Knowledge::Certain } else { Knowledge::Guessed };
+        if let Some(&entry) = self.unknowns.entries.get(&free)
+            && entry.knowledge >= offered
+        {
+            return Ok(entry);
+        }
+
+        let mut raising = Raising::default();
+        for (number, &variable) in variables.iter().enumerate() {
+            let ty = match (variable, number.checked_sub(raised as usize)) {
+                (Some(index), _) => self.type_of_variable(index)?,
+                (None, Some(number)) => {
+                    let guess = self.argument_type(free, number)?;
+                    let argument = self.check(arguments[number], Expected::guess(guess))?;
+                    self.type_of(argument)?.unwrap_or(guess)
+                }
+                (None, None) => {
+                    let parameter = Free::Parameter(self.context.place(), Level(number as u32 + 1));
+                    self.variable_type(parameter)?
+                }
+            };
+            raising.push(self.scratch, variable, ty);
+        }
+        let range = expected.force(self.scratch);
+        let (classifier, is_exact) = raising.finish(self.scratch, range);
+        Ok(self.record(free, raised, classifier, offered.min(knowledge(is_exact))))
+    }
+
+    fn record(&mut self, free: Free, raised: u32, classifier: Term, knowledge: Knowledge) -> Entry {
+        let entry = match self.unknowns.entries.get(&free) {
+            None => {
+                let name = self.name(free, classifier);
+                Entry { meta: self.scratch.new_meta(name, classifier), raised, knowledge }
+            }
+            Some(&old) if old.knowledge >= knowledge => old,
+            Some(&old) if depends_on(self.scratch, classifier, old.meta) => old,
+            Some(&old) => {
+                self.unknowns.has_learnt |= knowledge == Knowledge::Certain;
+                self.scratch.meta_mut(old.meta).classifier = classifier;
+                Entry { knowledge, ..old }
+            }
+        };
+        self.unknowns.entries.insert(free, entry);
+        entry
+    }
+
+    /// A name for a variable that was bound outside the answer. Unknowns are named when printed.
+    fn name(&mut self, free: Free, classifier: Term) -> Option<Name> {
+        let signature = self.scratch.signature();
+        let preference = self
+            .scratch
+            .target(classifier)
+            .and_then(|family| signature.name_preference(family, signature.now()));
+        let stem = preference.map_or("x", |preference| &preference.universal);
+        let mut name = match free {
+            Free::Unknown(_) => return None,
+            Free::Parameter(_, level) => format!("{stem}{}", level.0),
+            Free::Loose(_, index) => format!("{stem}_{}", u64::from(index.0) + 1),
+        };
+        while signature.lookup(&name).is_some() {
+            name.push('\'');
+        }
+        Some(self.scratch.name(&name))
+    }
+
+    fn type_of_variable(&mut self, index: Index) -> Result<Term, NoInverse> {
+        let entry = self.context.get(index).ok_or(NoInverse::Unbound)?;
+        Ok(self.scratch.shift(entry.ty, index.0 + 1))
+    }
+
+    /// The type of `term`, if it is an application.
+    fn type_of(&mut self, term: Term) -> Result<Option<Term>, NoInverse> {
+        let View::Root(head, arguments) = self.scratch.view(term) else { return Ok(None) };
+        let arguments = arguments.to_vec();
+        let ty = match head {
+            Head::Constant(constant) => self.scratch.signature().declaration(constant).classifier,
+            Head::Bound(index) => self.type_of_variable(index)?,
+            Head::Meta(meta) => self.scratch.meta(meta).classifier,
+        };
+        let target = self.scratch.telescope(ty).target;
+        Ok(Some(self.scratch.instantiate(target, &arguments)))
+    }
+}
+
+fn knowledge(is_exact: bool) -> Knowledge {
+    if is_exact { Knowledge::Certain } else { Knowledge::Guessed }
+}
+
+/// Builds the closed type `{y1:B1} ... {yn:Bn} A` from types that are in the answer's context.
+#[derive(Default)]
+struct Raising {
+    domains: Vec<Term>,
+    /// Which of the `yi` each variable of the context is.
+    positions: FxHashMap<Index, u32>,
+    /// The `yi` that some type mentions.
+    mentioned: FxHashSet<u32>,
+    /// Whether a type mentioned a variable that is none of the `yi`, and had to be loosened.
+    has_escaped: bool,
+}
+
+impl Raising {
+    fn push(&mut self, scratch: &mut Scratch<'_>, variable: Option<Index>, ty: Term) {
+        let domain = self.close(scratch, ty);
+        self.positions.extend(variable.map(|index| (index, self.domains.len() as u32)));
+        self.domains.push(domain);
+    }
+
+    /// The type, and whether nothing was lost.
+    fn finish(mut self, scratch: &mut Scratch<'_>, range: Term) -> (Term, bool) {
+        let mut body = self.close(scratch, range);
+        while let Some(domain) = self.domains.pop() {
+            let is_mentioned = self.mentioned.contains(&(self.domains.len() as u32));
+            let dependency = if is_mentioned { Dependency::Dependent } else { Dependency::Arrow };
+            body = scratch.pi(dependency, Binder { name: None, domain, body });
+        }
+        (body, !self.has_escaped)
+    }
+
+    fn close(&mut self, scratch: &mut Scratch<'_>, ty: Term) -> Term {
+        let before = std::mem::take(&mut self.has_escaped);
+        let renamed = self.rename(scratch, ty, 0, &mut FxHashMap::default());
+        let closed = if self.has_escaped { loosen(scratch, ty) } else { renamed };
+        self.has_escaped |= before;
+        closed
+    }
+
+    fn rename(
+        &mut self,
+        scratch: &mut Scratch<'_>,
+        term: Term,
+        depth: u32,
+        done: &mut FxHashMap<(Term, u32), Term>,
+    ) -> Term {
+        if scratch.loose(term) <= depth {
+            return term;
+        }
+        if let Some(&renamed) = done.get(&(term, depth)) {
+            return renamed;
+        }
+        let mut new_head = None;
+        if let View::Root(Head::Bound(Index(index)), _) = scratch.view(term)
+            && let Some(outer) = index.checked_sub(depth)
+        {
+            let Some(&position) = self.positions.get(&Index(outer)) else {
+                self.has_escaped = true;
+                return term;
+            };
+            self.mentioned.insert(position);
+            new_head = Some(Head::Bound(Index(depth + self.domains.len() as u32 - 1 - position)));
+        }
+        let renamed = scratch.rebuild(
+            term,
+            |scratch, child, binders| self.rename(scratch, child, depth + binders, done),
+            |scratch, head, arguments| scratch.root(new_head.unwrap_or(head), arguments),
+        );
+        done.insert((term, depth), renamed);
+        renamed
+    }
+}
+
+/// A closed type with the families and arrows of `ty`.
+fn loosen(scratch: &mut Scratch<'_>, ty: Term) -> Term {
+    let telescope = scratch.telescope(ty);
+    let target = scratch.target(ty).map_or(ty, |family| any_instance(scratch, family));
+    telescope.binders.iter().rfold(target, |body, (_, binder)| {
+        let domain = stack::grow(|| loosen(scratch, binder.domain));
+        scratch.pi(Dependency::Arrow, Binder { name: None, domain, body })
+    })
+}
+
+/// `family X1 ... Xn`, with new meta-variables.
+pub(super) fn any_instance(scratch: &mut Scratch<'_>, family: Constant) -> Term {
+    let mut indices = Vec::new();
+    for (_, binder) in scratch.telescope(scratch.signature().declaration(family).classifier).binders
+    {
+        let ty = scratch.instantiate(binder.domain, &indices);
+        let meta = scratch.new_meta(None, ty);
+        indices.push(scratch.eta_expand(Head::Meta(meta), &[], ty));
+    }
+    scratch.root(Head::Constant(family), &indices)
+}
+
+/// Whether `meta` occurs in `term`, or in the type of a meta-variable that does, and so on.
+fn depends_on(scratch: &Scratch<'_>, term: Term, meta: Meta) -> bool {
+    let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        if scratch.has_meta(term) && seen.insert(term) {
+            match scratch.view(term) {
+                View::Root(Head::Meta(found), _) if found == meta => return true,
+                View::Root(Head::Meta(other), _) => pending.push(scratch.meta(other).classifier),
+                _ => {}
+            }
+            pending.extend(scratch.view(term).children().map(|(child, _)| child));
+        }
+    }
+    false
+}

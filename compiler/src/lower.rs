@@ -1,0 +1,232 @@
+//! Translation and code generation together: keeps a program in step with a growing signature.
+//!
+//! Every constant is declared, but a predicate only gets its clauses once a query can reach it. So
+//! a `%solve` or a small goal costs what it uses, however large the signature is.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use lp_bytecode::{Block, Invalid, Names, Position, Predicate, Program, Symbol, View};
+
+use crate::codegen::{Generator, Proofs};
+use crate::lf::{Class, Constant, Definition, Directive, Goal, Moment, Scratch, Signature};
+use crate::translate::{self, Translation, Translator};
+
+/// A declaration or goal that is beyond what bytecode can express.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+pub struct Error {
+    /// The declaration, or `None` for the goal.
+    pub constant: Option<Constant>,
+    /// What the program refused.
+    pub cause: Invalid,
+}
+
+/// Adds to one program, from one signature. Each method must be given the same two.
+pub struct Lowering {
+    translator: Translator,
+    generator: Generator,
+    proofs: Proofs,
+    /// How many constants have their symbol, with its definition.
+    declared: usize,
+    /// For each predicate that a query can reach, how many of its clauses have code.
+    generated: SecondaryMap<Predicate, Option<usize>>,
+    /// Reachable predicates that may lack code.
+    pending: Vec<Predicate>,
+}
+
+impl Lowering {
+    /// Starts on an empty program, whose queries can give proofs if `with_proofs`.
+    ///
+    /// In the paper's translations terms depend on proofs, so there they are always built.
+    pub fn new(translation: Translation, with_proofs: bool) -> Self {
+        let proofs = match translation {
+            Translation::Twelf if with_proofs => Proofs::Recorded,
+            Translation::Twelf => Proofs::Erased,
+            Translation::Strict | Translation::Naive => Proofs::Unified,
+        };
+        let (translator, generator) = (Translator::new(translation), Generator::new(proofs));
+        let (declared, generated, pending) = Default::default();
+        Self { translator, generator, proofs, declared, generated, pending }
+    }
+
+    /// All the code of `signature`, as an object file holds it.
+    pub fn whole(signature: &Signature, translation: Translation) -> Result<Program, Error> {
+        let (mut lowering, mut program) = (Self::new(translation, false), Program::default());
+        lowering.declare(&mut program, signature)?;
+        lowering.translator.predicates().for_each(|predicate| lowering.reach(predicate));
+        lowering.generate(&mut program, signature)?;
+        Ok(program)
+    }
+
+    /// Goes on from a result of [`Lowering::whole`], unless `program` has other symbols or
+    /// predicates than that would.
+    pub fn resume(
+        signature: &Signature,
+        translation: Translation,
+        program: &Program,
+    ) -> Option<Self> {
+        let mut lowering = Self::new(translation, false);
+        lowering.translator.update(signature);
+        lowering.declared = signature.constants().len();
+        for predicate in lowering.translator.predicates() {
+            lowering.generated[predicate] = Some(lowering.translator.clauses(predicate).len());
+        }
+        let translator = &lowering.translator;
+        let has_symbol = |constant| {
+            let symbol = translate::symbol(constant);
+            program.symbol_arity(symbol)
+                == Some(translator.symbol_arity(signature, constant) as u32)
+                && program.definition(symbol).is_some() == is_folded_object(signature, constant)
+        };
+        let has_predicate = |predicate| {
+            let positions = program.clauses(predicate, Position::END).iter().map(|clause| clause.0);
+            program.predicate_arity(predicate) == Some(lowering.arity(signature, predicate))
+                && positions
+                    .eq(translator.clauses(predicate).iter().map(|&c| translate::position(c)))
+        };
+        let agrees = program.symbols().len() == lowering.declared
+            && program.predicates().len() == translator.predicates().len()
+            && signature.constants().all(has_symbol)
+            && translator.predicates().all(has_predicate);
+        agrees.then_some(lowering)
+    }
+
+    /// The translator, which knows what the program's predicates stand for.
+    pub fn translator(&self) -> &Translator {
+        &self.translator
+    }
+
+    /// Adds the code of `goal`, whose terms are in `scratch`, and of all that it can reach.
+    ///
+    /// Its answers have a value for each variable of the goal, and then a proof if `with_proof`
+    /// and the program builds any.
+    pub fn query(
+        &mut self,
+        program: &mut Program,
+        scratch: &Scratch<'_>,
+        goal: &Goal,
+        with_proof: bool,
+    ) -> Result<Block, Error> {
+        self.declare(program, scratch.signature())?;
+        let (formula, mut query) = self.translator.query(scratch, goal);
+        if !with_proof || self.proofs == Proofs::Erased {
+            query.unknowns.pop();
+        }
+        let block = self.generator.query(program, &formula, &query).map_err(blame(None))?;
+        program.callees(block).into_iter().for_each(|callee| self.reach(callee));
+        self.generate(program, scratch.signature())?;
+        Ok(block)
+    }
+
+    /// The program as a directive at `moment` sees it.
+    pub fn view(&self, signature: &Signature, moment: Moment) -> View {
+        let mut view = View { end: Position(moment.constants), ..View::default() };
+        for (_, directive) in &signature.directives()[..moment.directives as usize] {
+            let (list, family) = match *directive {
+                Directive::Deterministic(family) => (&mut view.deterministic, family),
+                Directive::Tabled(family) => (&mut view.tabled, family),
+                _ => continue,
+            };
+            let (Class::Family(family) | Class::Object(family)) = signature.class(family);
+            list.push(self.translator.goals(family));
+        }
+        view
+    }
+
+    fn arity(&self, signature: &Signature, predicate: Predicate) -> u32 {
+        let has_proof =
+            self.proofs != Proofs::Erased && self.translator.family(predicate).is_some();
+        (self.translator.predicate_arity(signature, predicate) + usize::from(has_proof)) as u32
+    }
+
+    /// Declares what `signature` has gained.
+    fn declare(&mut self, program: &mut Program, signature: &Signature) -> Result<(), Error> {
+        self.translator.update(signature);
+        for predicate in self.translator.predicates().skip(program.predicates().len()) {
+            let family = self.translator.family(predicate);
+            program.declare_predicate(self.arity(signature, predicate)).map_err(blame(family))?;
+        }
+        for constant in (self.declared..signature.constants().len()).map(Constant::new) {
+            self.declare_symbol(program, signature, constant).map_err(blame(Some(constant)))?;
+            self.declared += 1;
+            if let Class::Object(family) = signature.class(constant) {
+                let predicate = self.translator.goals(family).predicate;
+                self.pending.extend(self.generated[predicate].map(|_| predicate));
+            }
+        }
+        Ok(())
+    }
+
+    fn declare_symbol(
+        &mut self,
+        program: &mut Program,
+        signature: &Signature,
+        constant: Constant,
+    ) -> Result<(), Invalid> {
+        if program.symbols().len() == constant.index() {
+            program.declare_symbol(self.translator.symbol_arity(signature, constant) as u32)?;
+        }
+        let Some((terms, body)) = self.translator.definition(signature, constant) else {
+            return Ok(());
+        };
+        self.generator.definition(program, translate::symbol(constant), &terms, body)
+    }
+
+    fn reach(&mut self, predicate: Predicate) {
+        if self.generated[predicate].is_none() {
+            self.generated[predicate] = Some(0);
+            self.pending.push(predicate);
+        }
+    }
+
+    /// Gives every reachable clause its code. After a failure, the next call fails in the same way.
+    fn generate(&mut self, program: &mut Program, signature: &Signature) -> Result<(), Error> {
+        while let Some(&predicate) = self.pending.last() {
+            let done = self.generated[predicate].unwrap_or(0);
+            let Some(&constant) = self.translator.clauses(predicate).get(done) else {
+                self.pending.pop();
+                continue;
+            };
+            let (formula, clause) = self.translator.clause(signature, constant);
+            let position = translate::position(constant);
+            let block = self.generator.clause(program, &formula, clause, position);
+            let block = block.map_err(blame(Some(constant)))?;
+            self.generated[predicate] = Some(done + 1);
+            program.callees(block).into_iter().for_each(|callee| self.reach(callee));
+        }
+        Ok(())
+    }
+}
+
+fn blame(constant: Option<Constant>) -> impl FnOnce(Invalid) -> Error {
+    move |cause| Error { constant, cause }
+}
+
+fn is_folded_object(signature: &Signature, constant: Constant) -> bool {
+    matches!(signature.declaration(constant).definition, Definition::Folded(_))
+        && matches!(signature.class(constant), Class::Object(_))
+}
+
+/// The disassembly of all the code of `signature`.
+pub fn disassemble(signature: &Signature, translation: Translation) -> Result<String, Error> {
+    let program = Lowering::whole(signature, translation)?;
+    let mut lowering = Lowering::new(translation, false);
+    lowering.translator.update(signature);
+    let view = lowering.view(signature, signature.now());
+    Ok(lp_bytecode::disassemble(&program, &view, &SourceNames(signature, &lowering.translator)))
+}
+
+struct SourceNames<'a>(&'a Signature, &'a Translator);
+
+impl Names for SourceNames<'_> {
+    fn symbol(&self, symbol: Symbol) -> String {
+        self.0.name(translate::constant(symbol)).to_owned()
+    }
+
+    fn predicate(&self, predicate: Predicate) -> String {
+        self.1.family(predicate).map_or("hastype", |family| self.0.name(family)).to_owned()
+    }
+
+    fn clause(&self, position: Position) -> String {
+        self.0.name(translate::clause_at(position)).to_owned()
+    }
+}
