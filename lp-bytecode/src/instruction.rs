@@ -155,7 +155,7 @@ instructions! {
         predicate: Predicate, arity: Count, keys: List<'a, In>, otherwise: Label
     }
     /// Pops the newest choice point, and tries the assumption that it names.
-    RetryAssumptions "retry_assumptions" { predicate: Predicate, arity: Count, otherwise: Label }
+    RetryAssumptions "retry_assumptions" { arity: Count, otherwise: Label }
     /// Goes on at `target`.
     Jump "jump" { target: Label }
     /// Backtracks.

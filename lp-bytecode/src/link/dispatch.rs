@@ -63,7 +63,7 @@ impl Dispatcher<'_> {
             let (keys, otherwise) = (ListBuffer::from_iter(keys.iter().copied().map(In)), entry);
             let keys = keys.list();
             entry = self.emit(Instruction::TryAssumptions { predicate, arity, keys, otherwise });
-            self.emit(Instruction::RetryAssumptions { predicate, arity, otherwise });
+            self.emit(Instruction::RetryAssumptions { arity, otherwise });
         }
         let commit = self.prefix(&self.shape.deterministic, entry, |_| Instruction::CommitAfter {});
         let suspend = |generator| Instruction::Suspend { predicate, generator };

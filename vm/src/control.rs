@@ -1,0 +1,269 @@
+//! Frames and choice points: what remains to be done, and what remains to be tried.
+//!
+//! A frame is `[link, context, slot…]`, where the link is the frame and the label to return to. It
+//! never changes once it is pushed. A choice point keeps its saved registers on the same stack, and
+//! protects everything below them.
+
+use cranelift_entity::EntityRef;
+use lp_bytecode::{Exceeded, Image, In, Label, Level, MAX_NAMES, Out, Register, Slot};
+
+use crate::cell::{Address, Cell, Functor};
+use crate::heap::{Heap, Mark, Span};
+use crate::raw::{Arena, Cursor, Registers};
+
+/// The parameters and assumptions in force.
+///
+/// It is laid out as a term, the newest parameter applied to the fields of the newest assumption, so
+/// that it takes one word and the collector needs no special case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Context(pub(crate) Cell);
+
+impl Context {
+    #[inline(always)]
+    pub(crate) fn new(level: Level, assumption: Address) -> Self {
+        Self(Functor::parameter(level).at(assumption))
+    }
+
+    #[inline(always)]
+    pub(crate) fn level(self) -> Level {
+        self.0.functor().level()
+    }
+
+    /// The node of the newest assumption, or the empty node.
+    #[inline(always)]
+    pub(crate) fn assumption(self) -> Address {
+        self.0.address()
+    }
+
+    /// Goes one level up, and gives the new parameter.
+    #[inline(always)]
+    pub(crate) fn introduce(&mut self) -> Result<Cell, Exceeded> {
+        if self.level().0 >= MAX_NAMES {
+            return Err(Exceeded::Memory);
+        }
+        *self = Self::new(Level(self.level().0 + 1), self.assumption());
+        Ok(self.0.functor().atom())
+    }
+}
+
+/// Where a solved goal returns to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Continuation {
+    pub(crate) frame: Address,
+    pub(crate) label: Label,
+}
+
+impl Continuation {
+    /// Beyond the frame of a query or of a table's generator, neither of which returns.
+    pub(crate) const NONE: Self = Self { frame: Address(0), label: Image::FAIL };
+
+    pub(crate) fn context_address(self) -> Address {
+        self.frame + 1
+    }
+
+    /// The slots of its frame that are still needed.
+    pub(crate) fn live_slots(self, image: &Image) -> Span {
+        let length = Cursor::new(image, self.label).fetch().live_slots() as u32;
+        Span { start: self.frame + 2, length }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Choice {
+    pub(crate) mark: Mark,
+    pub(crate) continuation: Continuation,
+    pub(crate) context: Context,
+    pub(crate) alternative: Label,
+    /// The saved registers, in the stack.
+    pub(crate) saved: Span,
+}
+
+impl Choice {
+    #[inline(always)]
+    fn stack_top(&self) -> Address {
+        self.saved.start + self.saved.length
+    }
+}
+
+pub(crate) struct Control {
+    pub(crate) stack: Arena,
+    /// Never empty during a search: the oldest leads to `exhausted`.
+    pub(crate) choices: Vec<Choice>,
+    pub(crate) continuation: Continuation,
+    pub(crate) context: Context,
+    /// The top of the stack when the newest choice point was made.
+    protected: Address,
+}
+
+impl Control {
+    pub(crate) fn new() -> Self {
+        Self {
+            stack: Arena::default(),
+            choices: Vec::new(),
+            continuation: Continuation::NONE,
+            context: Context::new(Level(0), Address::EMPTY),
+            protected: Address(0),
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        let mut stack = std::mem::take(&mut self.stack);
+        stack.release(Address(0));
+        *self = Self { stack, ..Self::new() };
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.stack.bytes() + size_of_val(&self.choices[..])
+    }
+
+    /// How many words the frames and choice points take.
+    pub(crate) fn live_words(&self) -> usize {
+        self.stack.top().index() + size_of_val(&self.choices[..]) / size_of::<Cell>()
+    }
+
+    #[inline(always)]
+    fn push(
+        &mut self,
+        heap: &Heap,
+        cells: impl ExactSizeIterator<Item = Cell>,
+        before: u32,
+    ) -> Result<Address, Exceeded> {
+        let words = before as usize + cells.len();
+        let start = self.stack.allocate(words).map_or_else(|| self.grow(heap, words), Ok)?;
+        let mut address = start + before;
+        for cell in cells {
+            self.stack.set(address, cell);
+            address = address + 1;
+        }
+        Ok(start)
+    }
+
+    #[cold]
+    fn grow(&mut self, heap: &Heap, words: usize) -> Result<Address, Exceeded> {
+        let allowed = heap.budget.memory().saturating_sub(heap.cells.bytes());
+        self.stack.grow(words, allowed).ok_or(Exceeded::Memory)
+    }
+
+    /// Pushes a frame. Until a call says otherwise, goals return to it at the old label.
+    #[inline(always)]
+    pub(crate) fn push_frame(
+        &mut self,
+        heap: &Heap,
+        slots: impl ExactSizeIterator<Item = Cell>,
+    ) -> Result<(), Exceeded> {
+        let frame = self.push(heap, slots, 2)?;
+        let Continuation { frame: caller, label } = self.continuation;
+        self.stack.set(frame, Cell::pair(label.index() as u32, caller.0));
+        self.stack.set(frame + 1, self.context.0);
+        self.continuation.frame = frame;
+        Ok(())
+    }
+
+    /// Makes the current goal return through `label`, which finds `slots` in its frame.
+    pub(crate) fn return_through(
+        &mut self,
+        heap: &Heap,
+        label: Label,
+        slots: &[Cell],
+    ) -> Result<(), Exceeded> {
+        self.push_frame(heap, slots.iter().copied())?;
+        self.continuation.label = label;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn slot(&self, slot: Slot) -> Cell {
+        self.stack.get(self.continuation.frame + 2 + slot.index() as u32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn restore_context(&mut self) {
+        self.context = Context(self.stack.get(self.continuation.context_address()));
+    }
+
+    #[inline(always)]
+    pub(crate) fn pop_frame(&mut self) {
+        let frame = self.continuation.frame;
+        self.continuation = self.caller(frame);
+        self.stack.reset(frame.max(self.protected));
+    }
+
+    #[inline(always)]
+    fn caller(&self, frame: Address) -> Continuation {
+        let (label, frame) = self.stack.get(frame).as_pair();
+        Continuation { frame: Address(frame), label: Label::new(label as usize) }
+    }
+
+    /// `first` and the continuations of its callers, innermost first.
+    pub(crate) fn chain(&self, first: Continuation) -> impl Iterator<Item = Continuation> {
+        let exists = |continuation: &Continuation| *continuation != Continuation::NONE;
+        let next = move |current: &Continuation| Some(self.caller(current.frame)).filter(exists);
+        std::iter::successors(Some(first).filter(exists), next)
+    }
+
+    /// Pushes a choice point that saves the first `count` registers.
+    #[inline(always)]
+    pub(crate) fn push_choice(
+        &mut self,
+        heap: &mut Heap,
+        registers: &Registers,
+        count: u32,
+        alternative: Label,
+    ) -> Result<(), Exceeded> {
+        let values = (0..count).map(|i| registers.get(In(Register::new(i as usize))));
+        let saved = Span { start: self.push(heap, values, 0)?, length: count };
+        let (mark, continuation, context) = (heap.mark(), self.continuation, self.context);
+        self.choices.push(Choice { mark, continuation, context, alternative, saved });
+        (heap.boundary, self.protected) = (mark.top, self.stack.top());
+        Ok(())
+    }
+
+    /// Restores everything to the newest choice point, and gives the label that it leads to.
+    #[inline(always)]
+    pub(crate) fn backtrack(&mut self, heap: &mut Heap, registers: &mut Registers) -> Label {
+        let choice = self.choices.last().expect("the oldest choice point is never popped");
+        heap.undo(choice.mark);
+        (self.continuation, self.context) = (choice.continuation, choice.context);
+        self.stack.reset(choice.stack_top());
+        for (register, address) in choice.saved.enumerate() {
+            registers.set(Out(Register::new(register)), self.stack.get(address));
+        }
+        choice.alternative
+    }
+
+    /// Where the newest choice point leads.
+    pub(crate) fn alternative(&self) -> Label {
+        self.choices.last().map_or(Image::EXHAUSTED, |choice| choice.alternative)
+    }
+
+    /// Makes the newest choice point lead to `alternative`.
+    #[inline(always)]
+    pub(crate) fn redirect(&mut self, alternative: Label) {
+        if let Some(choice) = self.choices.last_mut() {
+            choice.alternative = alternative;
+        }
+    }
+
+    /// Pops the choice point that was just backtracked to.
+    #[inline(always)]
+    pub(crate) fn pop_choice(&mut self, heap: &mut Heap) {
+        if let Some(choice) = self.choices.pop() {
+            self.stack.reset(choice.saved.start);
+        }
+        self.protect(heap);
+    }
+
+    /// Drops all but the oldest `count` choice points.
+    pub(crate) fn cut(&mut self, heap: &mut Heap, count: usize) {
+        self.choices.truncate(count);
+        self.protect(heap);
+    }
+
+    /// Lets the newest choice point decide what is trailed, and what of the stack is kept.
+    #[inline(always)]
+    pub(crate) fn protect(&mut self, heap: &mut Heap) {
+        if let Some(choice) = self.choices.last() {
+            (heap.boundary, self.protected) = (choice.mark.top, choice.stack_top());
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Why an operation on terms did not succeed.
+
+use lp_bytecode::Exceeded;
+
+/// A reason to backtrack, or to give up the query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Failure {
+    /// Two different heads met. The heap remembers which.
+    Clash,
+    /// A variable would have to contain itself.
+    Occurs,
+    /// A variable would have to mention a parameter that is out of its scope.
+    Scope,
+    /// A limit was reached.
+    Exceeded(Exceeded),
+}
+
+impl From<Exceeded> for Failure {
+    fn from(exceeded: Exceeded) -> Self {
+        Self::Exceeded(exceeded)
+    }
+}

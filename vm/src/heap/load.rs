@@ -1,0 +1,143 @@
+//! Building stored terms on the heap: a program's literals, and the contents of tables.
+
+use cranelift_entity::EntityRef;
+use lp_bytecode::{Exceeded, Head, Level, Needs, Program, Symbol, Term, Terms, Unknown};
+
+use super::Heap;
+use crate::cell::{Cell, Functor};
+
+/// How the terms of one store correspond to cells.
+pub(crate) trait Source {
+    /// The cell for `term`, if it has been built.
+    fn recall(&self, term: Term) -> Option<Cell>;
+
+    fn remember(&mut self, term: Term, cell: Cell);
+
+    fn constant(&mut self, heap: &Heap, symbol: Symbol) -> Functor {
+        heap.functor(symbol)
+    }
+
+    fn parameter(&self, level: Level) -> Level {
+        level
+    }
+
+    fn unknown(&mut self, heap: &mut Heap, _unknown: Unknown) -> Result<Cell, Exceeded> {
+        heap.variable(Level(0))
+    }
+}
+
+impl Heap {
+    /// Builds `root`, and those of its subterms that `source` does not know yet.
+    pub(crate) fn load(
+        &mut self,
+        terms: &Terms,
+        root: Term,
+        source: &mut impl Source,
+    ) -> Result<Cell, Exceeded> {
+        if let Some(cell) = source.recall(root) {
+            return Ok(cell);
+        }
+        let mut pending = vec![(root, terms.arguments(root).iter())];
+        let mut built = Vec::new();
+        while let Some((term, rest)) = pending.last_mut() {
+            if let Some(&argument) = rest.next() {
+                match source.recall(argument) {
+                    Some(cell) => built.push(cell),
+                    None => pending.push((argument, terms.arguments(argument).iter())),
+                }
+                continue;
+            }
+            self.tick()?;
+            let first = built.len() - terms.arguments(*term).len();
+            let cell = self.load_node(terms.head(*term), &built[first..], source)?;
+            source.remember(*term, cell);
+            built.truncate(first);
+            built.push(cell);
+            pending.pop();
+        }
+        Ok(built[0])
+    }
+
+    fn load_node(
+        &mut self,
+        head: Head,
+        arguments: &[Cell],
+        source: &mut impl Source,
+    ) -> Result<Cell, Exceeded> {
+        match head {
+            Head::Constant(symbol) => self.node_of(source.constant(self, symbol), arguments),
+            Head::Bound(index) => self.node_of(Functor::bound(index), arguments),
+            Head::Parameter(level) => {
+                self.node_of(Functor::parameter(source.parameter(level)), arguments)
+            }
+            Head::Lambda => self.lambda(1, arguments[0]),
+            Head::Scope(level) => {
+                let parameter = Functor::parameter(source.parameter(level)).atom();
+                self.node_of(Functor::SCOPE, &[parameter, arguments[0]])
+            }
+            Head::Unknown(unknown) => {
+                let variable = source.unknown(self, unknown)?;
+                self.apply(variable, arguments.len(), |_, i| arguments[i as usize])
+            }
+        }
+    }
+}
+
+/// The cell of each literal that is in the constant area.
+#[derive(Default)]
+pub(crate) struct Literals(Vec<Cell>);
+
+impl Literals {
+    #[inline(always)]
+    pub(crate) fn get(&self, literal: Term) -> Cell {
+        self.0[literal.index()]
+    }
+
+    /// Extends the constant area, while the heap holds nothing else, with what new code `needs`.
+    pub(crate) fn provide(
+        &mut self,
+        heap: &mut Heap,
+        program: &Program,
+        needs: Needs,
+    ) -> Result<(), Exceeded> {
+        self.0.resize(program.literals().len(), Cell::NONE);
+        heap.definitions.resize(program.symbols().len(), Cell::NONE);
+        let mut loader = Loader { cells: &mut self.0, program, symbols: needs.symbols };
+        for literal in needs.literals {
+            heap.load(program.literals(), literal, &mut loader)?;
+        }
+        while let Some(symbol) = loader.symbols.pop() {
+            if let Some(body) = program.definition(symbol) {
+                heap.definitions[symbol.index()] =
+                    heap.load(program.literals(), body, &mut loader)?;
+            }
+        }
+        heap.floor = heap.cells.top();
+        Ok(())
+    }
+}
+
+struct Loader<'a> {
+    cells: &'a mut [Cell],
+    program: &'a Program,
+    /// The symbols whose definitions are still to be loaded.
+    symbols: Vec<Symbol>,
+}
+
+impl Source for Loader<'_> {
+    fn recall(&self, term: Term) -> Option<Cell> {
+        Some(self.cells[term.index()]).filter(|&cell| cell != Cell::NONE)
+    }
+
+    fn remember(&mut self, term: Term, cell: Cell) {
+        self.cells[term.index()] = cell;
+    }
+
+    fn constant(&mut self, _: &Heap, symbol: Symbol) -> Functor {
+        if self.program.definition(symbol).is_none() {
+            return Functor::constant(symbol);
+        }
+        self.symbols.push(symbol);
+        Functor::defined(symbol)
+    }
+}

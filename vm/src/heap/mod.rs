@@ -1,0 +1,393 @@
+//! The heap and the trail: making terms, binding variables, and undoing both.
+//!
+//! Younger words have higher addresses, so backtracking frees memory by resetting the top, and only
+//! writes to words older than the newest choice point need trailing. Besides variables, those words
+//! are summaries that have become more exact, remembered reducts, and the [`Root`]s.
+//!
+//! The value of a variable is always closed. So are the terms in registers and frames, apart from
+//! the pieces of a λ that is being built.
+
+mod load;
+mod read;
+mod reduce;
+mod rewrite;
+
+use lp_bytecode::{Budget, Exceeded, Level, MAX_ARITY, MAX_NAMES, Symbol};
+
+pub(crate) use self::load::{Literals, Source};
+pub(crate) use self::read::{ReadBack, Sink};
+pub(crate) use self::rewrite::{Place, Rewriter, Visit};
+use crate::cell::{Address, Cell, Functor, Header, Summary, Tag};
+use crate::failure::Failure;
+use crate::raw::Arena;
+use crate::unify::Workspace;
+
+/// A machine register that backtracking restores. It lives at the bottom of the heap, so that it
+/// costs nothing to a search that does not write it.
+#[derive(Clone, Copy)]
+pub(crate) enum Root {
+    /// The list of postponed equations.
+    Postponed = 1,
+    /// How deep the current goal is, under iterative deepening.
+    Depth,
+    /// The greatest depth in the proof so far.
+    Deepest,
+    /// The number of the goal being solved, under tracing.
+    Goal,
+}
+
+impl Root {
+    pub(crate) const ALL: [Self; 4] = [Self::Postponed, Self::Depth, Self::Deepest, Self::Goal];
+
+    pub(crate) fn address(self) -> Address {
+        Address(self as u32)
+    }
+}
+
+/// A point to which the heap can be taken back.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mark {
+    pub(crate) top: Address,
+    pub(crate) trail: u32,
+}
+
+/// Consecutive words of the heap.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub(crate) start: Address,
+    pub(crate) length: u32,
+}
+
+impl Span {
+    pub(crate) const EMPTY: Self = Self { start: Address::EMPTY, length: 0 };
+
+    #[inline(always)]
+    pub(crate) fn after(self, words: u32) -> Self {
+        Self { start: self.start + words, length: self.length - words }
+    }
+}
+
+impl Iterator for Span {
+    type Item = Address;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Address> {
+        let first = (self.length > 0).then_some(self.start)?;
+        *self = self.after(1);
+        Some(first)
+    }
+}
+
+pub(crate) struct Heap {
+    pub(crate) cells: Arena,
+    /// Overwritten words, with what they held.
+    pub(crate) trail: Vec<(Address, Cell)>,
+    /// The top when the newest choice point was made.
+    pub(crate) boundary: Address,
+    /// The end of the constant area, whose terms are ground and never move.
+    pub(crate) floor: Address,
+    /// A call that finds the top at or above this stops for housekeeping.
+    pub(crate) alarm: Address,
+    /// The watchers of the variables that were bound since the last call.
+    pub(crate) woken: Vec<Cell>,
+    /// The heads of the last [`Failure::Clash`].
+    pub(crate) clash: [Functor; 2],
+    pub(crate) budget: Budget,
+    /// The memory that the rest of the machine held when it was last counted.
+    pub(crate) other_bytes: usize,
+    /// The body of each symbol, or `NONE`.
+    definitions: Vec<Cell>,
+    pub(crate) workspace: Workspace,
+    copying: Vec<rewrite::Copying>,
+    redexes: Vec<Cell>,
+}
+
+impl Heap {
+    pub(crate) fn new() -> Self {
+        let mut cells = Arena::default();
+        cells.grow(1 + Root::ALL.len(), usize::MAX).expect("a few words can be allocated");
+        cells.set(Address::EMPTY, Header { arity: 0, summary: Summary::CONSTANT }.pack());
+        let mut heap = Self {
+            floor: cells.top(),
+            boundary: cells.top(),
+            cells,
+            trail: Vec::new(),
+            alarm: Address::EMPTY,
+            woken: Vec::new(),
+            clash: [Functor::TUPLE; 2],
+            budget: Budget::default(),
+            other_bytes: 0,
+            definitions: Vec::new(),
+            workspace: Workspace::default(),
+            copying: Vec::new(),
+            redexes: Vec::new(),
+        };
+        heap.clear(Budget::default());
+        heap
+    }
+
+    /// Drops everything above the constant area, for a query with this `budget`.
+    pub(crate) fn clear(&mut self, budget: Budget) {
+        self.cells.release(self.floor);
+        self.trail = Vec::new();
+        self.woken.clear();
+        (self.boundary, self.budget, self.other_bytes) = (self.floor, budget, 0);
+        for root in Root::ALL {
+            let empty = if matches!(root, Root::Postponed) { Cell::UNIT } else { Cell::raw(0) };
+            self.cells.set(root.address(), empty);
+        }
+    }
+
+    /// The memory of the whole machine.
+    pub(crate) fn bytes(&self) -> usize {
+        let stacks = size_of_val(&self.copying[..]) + size_of_val(&self.redexes[..]);
+        let own = self.cells.bytes() + size_of_val(&self.trail[..]) + self.workspace.bytes();
+        own + stacks + self.other_bytes
+    }
+
+    /// Counts one step of a loop over a term, which may be enormous.
+    #[inline(always)]
+    pub(crate) fn tick(&self) -> Result<(), Exceeded> {
+        self.budget.tick(|| self.bytes())
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, address: Address) -> Cell {
+        self.cells.get(address)
+    }
+
+    /// Writes a word that was just allocated.
+    #[inline(always)]
+    pub(crate) fn initialise(&mut self, address: Address, cell: Cell) {
+        self.cells.set(address, cell);
+    }
+
+    /// Overwrites a word, until backtracking undoes it.
+    #[inline(always)]
+    pub(crate) fn update(&mut self, address: Address, cell: Cell) {
+        if address < self.boundary {
+            self.trail.push((address, self.get(address)));
+        }
+        self.cells.set(address, cell);
+    }
+
+    /// Gives an unbound variable a value that has passed the occurs and scope checks.
+    #[inline(always)]
+    pub(crate) fn bind(&mut self, variable: Cell, value: Cell) {
+        debug_assert_eq!(self.get(variable.address()), variable);
+        if variable.is_watched() {
+            self.wake_later(variable);
+        }
+        self.update(variable.address(), value);
+    }
+
+    #[cold]
+    fn wake_later(&mut self, variable: Cell) {
+        self.woken.push(self.get(variable.address() + 1));
+        self.alarm = Address::EMPTY;
+    }
+
+    #[inline(always)]
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { top: self.cells.top(), trail: self.trail.len() as u32 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn undo(&mut self, mark: Mark) {
+        while self.trail.len() > mark.trail as usize
+            && let Some((address, old)) = self.trail.pop()
+        {
+            self.cells.set(address, old);
+        }
+        self.cells.reset(mark.top);
+        self.woken.clear();
+    }
+
+    #[inline(always)]
+    pub(crate) fn clash(&mut self, left: Functor, right: Functor) -> Failure {
+        self.clash = [left, right];
+        Failure::Clash
+    }
+
+    /// Follows bound variables.
+    #[inline(always)]
+    pub(crate) fn deref(&self, mut cell: Cell) -> Cell {
+        while cell.is_variable() {
+            let value = self.get(cell.address());
+            if value == cell {
+                break;
+            }
+            cell = value;
+        }
+        cell
+    }
+
+    /// Follows bound variables, and applications that have been reduced.
+    #[inline(always)]
+    pub(crate) fn resolve(&self, mut cell: Cell) -> Cell {
+        loop {
+            cell = self.deref(cell);
+            if cell.tag() != Tag::Apply || self.get(cell.address() + 1) == Cell::NONE {
+                return cell;
+            }
+            cell = self.get(cell.address() + 1);
+        }
+    }
+
+    /// The header of a term that is not a variable.
+    #[inline(always)]
+    pub(crate) fn header(&self, term: Cell) -> Header {
+        Header::unpack(self.get(term.address()))
+    }
+
+    /// The words after the header of a term that is not a variable.
+    #[inline(always)]
+    pub(crate) fn fields(&self, term: Cell) -> Span {
+        Span { start: term.address() + 1, length: self.header(term).arity }
+    }
+
+    /// The subterms of a term that is not a variable. An application's function is the first.
+    #[inline(always)]
+    pub(crate) fn children(&self, term: Cell) -> Span {
+        self.fields(term).after(u32::from(term.tag() == Tag::Apply))
+    }
+
+    /// The variable and the arguments of a term in head normal form, if its head is a variable.
+    #[inline(always)]
+    pub(crate) fn flexible(&self, term: Cell) -> Option<(Cell, Span)> {
+        match term.tag() {
+            Tag::Variable => Some((term, Span::EMPTY)),
+            Tag::Apply => {
+                Some((self.resolve(self.get(term.address() + 2)), self.fields(term).after(2)))
+            }
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn summary(&self, term: Cell) -> Summary {
+        if term.is_variable() || term.is_atom() {
+            Summary::of(term.functor())
+        } else {
+            self.header(term).summary
+        }
+    }
+
+    /// The functor for `symbol`, which says whether it can be unfolded.
+    pub(crate) fn functor(&self, symbol: Symbol) -> Functor {
+        match self.definitions.get(symbol.as_u32() as usize) {
+            Some(&body) if body != Cell::NONE => Functor::defined(symbol),
+            _ => Functor::constant(symbol),
+        }
+    }
+
+    /// Allocates words, which the caller must initialise.
+    #[inline(always)]
+    pub(crate) fn allocate(&mut self, words: usize) -> Result<Address, Exceeded> {
+        self.cells.allocate(words).map_or_else(|| self.grow(words), Ok)
+    }
+
+    #[cold]
+    fn grow(&mut self, words: usize) -> Result<Address, Exceeded> {
+        let allowed = self.budget.memory().saturating_sub(self.bytes() - self.cells.bytes());
+        self.cells.grow(words, allowed).ok_or(Exceeded::Memory)
+    }
+
+    #[inline(always)]
+    pub(crate) fn variable(&mut self, level: Level) -> Result<Cell, Exceeded> {
+        let address = self.allocate(1)?;
+        let variable = Cell::variable(address, level);
+        self.initialise(address, variable);
+        Ok(variable)
+    }
+
+    /// Makes a closed term, and leaves finding out whether it is ground to the first occurs check.
+    /// There are at most [`MAX_ARITY`] `arguments`; `argument` gets the address for each.
+    #[inline(always)]
+    pub(crate) fn structure<T>(
+        &mut self,
+        functor: Functor,
+        arguments: impl ExactSizeIterator<Item = T>,
+        mut argument: impl FnMut(T, Address) -> Cell,
+    ) -> Result<Cell, Exceeded> {
+        if arguments.len() == 0 {
+            return Ok(functor.atom());
+        }
+        let node = self.allocate(1 + arguments.len())?;
+        let header = Header { arity: arguments.len() as u32, summary: Summary::CLOSED };
+        self.initialise(node, header.pack());
+        let mut address = node;
+        for item in arguments {
+            address = address + 1;
+            self.initialise(address, argument(item, address));
+        }
+        Ok(functor.at(node))
+    }
+
+    /// Makes a term with an exact summary, whose word number `i` is `field(self, i)`.
+    #[inline(always)]
+    pub(crate) fn node(
+        &mut self,
+        functor: Functor,
+        arity: usize,
+        mut field: impl FnMut(&Self, u32) -> Cell,
+    ) -> Result<Cell, Exceeded> {
+        if arity == 0 {
+            return Ok(functor.atom());
+        }
+        let node = self.allocate_node(arity)?;
+        let mut summary = Summary::of(functor);
+        for i in 0..arity as u32 {
+            let cell = self.deref(field(self, i));
+            summary = summary.join(self.summary(cell));
+            self.initialise(node + 1 + i, cell);
+        }
+        let header = Header { arity: arity as u32, summary: summary.under(functor.binders()) };
+        self.initialise(node, header.pack());
+        Ok(functor.at(node))
+    }
+
+    #[inline(always)]
+    fn allocate_node(&mut self, arity: usize) -> Result<Address, Exceeded> {
+        if arity > MAX_ARITY as usize { Err(Exceeded::Memory) } else { self.allocate(1 + arity) }
+    }
+
+    pub(crate) fn node_of(&mut self, functor: Functor, fields: &[Cell]) -> Result<Cell, Exceeded> {
+        self.node(functor, fields.len(), |_, i| fields[i as usize])
+    }
+
+    /// Applies `function` to `count` arguments, without reducing.
+    #[inline(always)]
+    pub(crate) fn apply(
+        &mut self,
+        function: Cell,
+        count: usize,
+        mut argument: impl FnMut(&Self, u32) -> Cell,
+    ) -> Result<Cell, Exceeded> {
+        if count == 0 {
+            return Ok(function);
+        }
+        self.node(Functor::APPLY, count + 2, |heap, i| match i {
+            0 => Cell::NONE,
+            1 => function,
+            _ => argument(heap, i - 2),
+        })
+    }
+
+    pub(crate) fn apply_to(&mut self, function: Cell, arguments: Span) -> Result<Cell, Exceeded> {
+        self.apply(function, arguments.length as usize, |heap, i| heap.get(arguments.start + i))
+    }
+
+    /// Puts `binders` λs around `body`.
+    pub(crate) fn lambda(&mut self, binders: u32, body: Cell) -> Result<Cell, Exceeded> {
+        let inner = body.functor().binders();
+        match binders + inner {
+            _ if binders == 0 => Ok(body),
+            total if total > MAX_NAMES => Err(Exceeded::Memory),
+            total => {
+                let body = if inner > 0 { self.get(body.address() + 1) } else { body };
+                self.node(Functor::lambda(total), 1, |_, _| body)
+            }
+        }
+    }
+}

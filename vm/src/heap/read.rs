@@ -1,0 +1,154 @@
+//! Reading terms out of the heap in β-normal form, with their sharing.
+
+use lp_bytecode::{Exceeded, Head, Term, Terms, Unknown};
+use rustc_hash::FxHashMap;
+
+use super::{Heap, Span};
+use crate::cell::{Cell, Functor, Tag};
+
+/// Where terms are read into.
+pub(crate) trait Sink {
+    /// Whether η-equal terms must come out alike.
+    const CANONICAL: bool;
+
+    fn node(&mut self, head: Head, arguments: &[Term]) -> Term;
+
+    /// What an earlier read made of a term in the constant area, if that is kept.
+    fn recall(&self, _constant: Cell) -> Option<Term> {
+        None
+    }
+
+    /// Offers what was made of a term in the constant area.
+    fn remember(&mut self, _constant: Cell, _term: Term) {}
+
+    fn bytes(&self) -> usize;
+}
+
+impl Sink for Terms {
+    const CANONICAL: bool = false;
+
+    fn node(&mut self, head: Head, arguments: &[Term]) -> Term {
+        self.push(head, arguments)
+    }
+
+    fn bytes(&self) -> usize {
+        Terms::bytes(self)
+    }
+}
+
+/// A node whose arguments are being read.
+struct Reading {
+    cell: Cell,
+    head: Head,
+    rest: Span,
+    /// Where its arguments start among the finished terms.
+    first: u32,
+}
+
+/// Reads several terms that share their variables.
+#[derive(Default)]
+pub(crate) struct ReadBack {
+    /// The unbound variables met so far. An [`Unknown`] is an index into them.
+    pub(crate) variables: Vec<Cell>,
+    unknowns: FxHashMap<Cell, Unknown>,
+    seen: FxHashMap<Cell, Term>,
+    pending: Vec<Reading>,
+    finished: Vec<Term>,
+}
+
+impl ReadBack {
+    /// Forgets all terms and variables.
+    pub(crate) fn clear(&mut self) {
+        /// Clearing a table takes time in proportion to its capacity.
+        const WORTH_KEEPING: usize = 256;
+
+        if self.seen.capacity() + self.unknowns.capacity() > WORTH_KEEPING {
+            *self = Self::default();
+        }
+        self.variables.clear();
+        self.unknowns.clear();
+        self.seen.clear();
+        self.pending.clear();
+        self.finished.clear();
+    }
+
+    fn bytes(&self) -> usize {
+        let table = self.seen.capacity() * size_of::<(Cell, Term)>();
+        table + size_of_val(&self.pending[..]) + size_of_val(&self.finished[..])
+    }
+
+    pub(crate) fn read<S: Sink>(
+        &mut self,
+        heap: &mut Heap,
+        sink: &mut S,
+        term: Cell,
+    ) -> Result<Term, Exceeded> {
+        self.enter(heap, sink, term)?;
+        while let Some(node) = self.pending.last_mut() {
+            if let Some(address) = node.rest.next() {
+                heap.budget.tick(|| heap.bytes() + sink.bytes() + self.bytes())?;
+                self.enter(heap, sink, heap.get(address))?;
+                continue;
+            }
+            let Reading { cell, head, first, .. } = *node;
+            let mut term = sink.node(head, &self.finished[first as usize..]);
+            for _ in 1..cell.functor().binders() {
+                heap.budget.tick(|| heap.bytes() + sink.bytes())?;
+                term = sink.node(Head::Lambda, &[term]);
+            }
+            self.pending.pop();
+            self.finished.truncate(first as usize);
+            self.finished.push(term);
+            self.seen.insert(cell, term);
+            if cell.address() < heap.floor {
+                sink.remember(cell, term);
+            }
+        }
+        Ok(self.finished.pop().expect("the term that was entered is finished"))
+    }
+
+    /// Finishes `term` at once, or starts on its arguments.
+    fn enter<S: Sink>(
+        &mut self,
+        heap: &mut Heap,
+        sink: &mut S,
+        term: Cell,
+    ) -> Result<(), Exceeded> {
+        let cell = if S::CANONICAL { heap.shorten(term)? } else { heap.normalise(term)? };
+        let functor = cell.functor();
+        let (head, rest) = match (heap.flexible(cell), cell.tag()) {
+            (Some((variable, arguments)), _) => (Head::Unknown(self.unknown(variable)), arguments),
+            _ if functor == Functor::SCOPE => {
+                let level = heap.get(cell.address() + 1).functor().level();
+                (Head::Scope(level), heap.fields(cell).after(1))
+            }
+            (_, Tag::Lambda) => (Head::Lambda, heap.fields(cell)),
+            (_, Tag::Parameter) => (Head::Parameter(functor.level()), heap.fields(cell)),
+            (_, Tag::Bound) => (Head::Bound(functor.index()), heap.fields(cell)),
+            _ => (Head::Constant(functor.symbol()), heap.fields(cell)),
+        };
+        let known = match rest.length {
+            0 => Some(sink.node(head, &[])),
+            _ if cell.address() < heap.floor
+                && let Some(term) = sink.recall(cell) =>
+            {
+                Some(term)
+            }
+            _ => self.seen.get(&cell).copied(),
+        };
+        match known {
+            Some(term) => self.finished.push(term),
+            None => {
+                self.pending.push(Reading { cell, head, rest, first: self.finished.len() as u32 })
+            }
+        }
+        Ok(())
+    }
+
+    fn unknown(&mut self, variable: Cell) -> Unknown {
+        *self.unknowns.entry(variable).or_insert_with(|| {
+            self.variables.push(variable);
+            Unknown::from_u32(self.variables.len() as u32 - 1)
+        })
+    }
+}

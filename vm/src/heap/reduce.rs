@@ -1,0 +1,273 @@
+//! β-reduction, η, and the unfolding of definitions.
+//!
+//! An application is reduced only when something looks at its head, and remembers its reduct.
+//! Substitution copies just the nodes on the way to the substituted variables, as summaries tell
+//! them from the rest, and leaves the redexes that it makes for later.
+
+use lp_bytecode::{Exceeded, Index, MAX_NAMES};
+
+use super::{Heap, Place, Rewriter, Span, Visit};
+use crate::cell::{Cell, Functor, Summary, Tag};
+use crate::failure::Failure;
+
+/// The functor of the variable with this index, which only absurd nesting could make too large.
+fn bound(index: Option<u32>) -> Result<Functor, Exceeded> {
+    index.filter(|&index| index < MAX_NAMES).map(Index).map(Functor::bound).ok_or(Exceeded::Memory)
+}
+
+/// The number, counted outwards from `place`, of the binder that the head of `term` refers to.
+#[inline(always)]
+fn loose_head(term: Cell, place: Place) -> Option<u32> {
+    let index = (term.tag() == Tag::Bound).then(|| term.functor().index())?;
+    index.0.checked_sub(place.depth)
+}
+
+/// Moves a term under more binders.
+struct Shift(u32);
+
+impl Rewriter for Shift {
+    type Error = Exceeded;
+
+    fn visit(
+        &mut self,
+        _: &mut Heap,
+        term: Cell,
+        summary: Summary,
+        place: Place,
+    ) -> Result<Visit, Exceeded> {
+        Ok(match loose_head(term, place) {
+            _ if summary.is_closed_by(place.depth) => Visit::Done(term),
+            Some(_) => {
+                Visit::under(bound(term.functor().index().0.checked_add(self.0))?, term, place)
+            }
+            None => Visit::under(term.functor(), term, place),
+        })
+    }
+}
+
+/// Replaces the variables of the innermost binders. The last argument is for the innermost.
+struct Substitute(Span);
+
+impl Rewriter for Substitute {
+    type Error = Exceeded;
+
+    #[inline(always)]
+    fn visit(
+        &mut self,
+        heap: &mut Heap,
+        term: Cell,
+        summary: Summary,
+        place: Place,
+    ) -> Result<Visit, Exceeded> {
+        if summary.is_closed_by(place.depth) {
+            return Ok(Visit::Done(term));
+        }
+        let Span { start, length } = self.0;
+        let Some(binder) = loose_head(term, place) else {
+            return Ok(Visit::under(term.functor(), term, place));
+        };
+        if binder >= length {
+            let index = Index(term.functor().index().0 - length);
+            return Ok(Visit::under(Functor::bound(index), term, place));
+        }
+        let function =
+            heap.shift(heap.resolve(heap.get(start + (length - 1 - binder))), place.depth)?;
+        Ok(if term.is_atom() { Visit::Done(function) } else { Visit::Apply { term, function } })
+    }
+}
+
+/// Takes a term out from under its innermost binder. Fails with `None` if it mentions that.
+struct Strengthen;
+
+impl Rewriter for Strengthen {
+    type Error = Option<Exceeded>;
+
+    fn visit(
+        &mut self,
+        heap: &mut Heap,
+        term: Cell,
+        summary: Summary,
+        place: Place,
+    ) -> Result<Visit, Self::Error> {
+        if summary.is_closed_by(place.depth) {
+            return Ok(Visit::Done(term));
+        }
+        let term = heap.normalise(term)?;
+        Ok(match loose_head(term, place) {
+            Some(0) => return Err(None),
+            Some(_) => {
+                Visit::under(Functor::bound(Index(term.functor().index().0 - 1)), term, place)
+            }
+            None if term.is_variable() => Visit::Done(term),
+            None => Visit::under(term.functor(), term, place),
+        })
+    }
+}
+
+impl Heap {
+    /// The head normal form of `term`: an unbound variable, perhaps applied, or a term whose tag is
+    /// neither `Variable` nor `Apply`. Definitions stay folded, and nothing under a λ is reduced.
+    #[inline(always)]
+    pub(crate) fn normalise(&mut self, term: Cell) -> Result<Cell, Exceeded> {
+        let term = self.resolve(term);
+        if term.tag() == Tag::Apply { self.reduce(term) } else { Ok(term) }
+    }
+
+    fn reduce(&mut self, mut term: Cell) -> Result<Cell, Exceeded> {
+        // The applications whose function is being reduced. This is never re-entered.
+        self.redexes.clear();
+        loop {
+            if let (Tag::Apply, Some((function, _))) = (term.tag(), self.flexible(term))
+                && !function.is_variable()
+            {
+                self.tick()?;
+                self.redexes.push(term);
+                term = function;
+                continue;
+            }
+            let Some(redex) = self.redexes.pop() else { return Ok(term) };
+            let reduct = self.contract(term, self.fields(redex).after(2))?;
+            self.update(redex.address() + 1, reduct);
+            term = self.resolve(reduct);
+        }
+    }
+
+    /// One step of applying `function`, which is in head normal form.
+    fn contract(&mut self, function: Cell, arguments: Span) -> Result<Cell, Exceeded> {
+        match (function.tag(), function.functor().binders()) {
+            (Tag::Variable, _) => self.apply_to(function, arguments),
+            (Tag::Apply | Tag::Parameter | Tag::Bound, _) => {
+                let own = self.fields(function);
+                self.node(
+                    function.functor(),
+                    (own.length + arguments.length) as usize,
+                    |heap, i| {
+                        heap.get(
+                            i.checked_sub(own.length)
+                                .map_or(own.start + i, |i| arguments.start + i),
+                        )
+                    },
+                )
+            }
+            // Only ill-typed code applies a constant, which has all its arguments already.
+            (_, 0) => Ok(function),
+            (_, binders) => {
+                let taken = binders.min(arguments.length);
+                let mut substitute = Substitute(Span { length: taken, ..arguments });
+                let body = self.get(function.address() + 1);
+                let body = self.rewrite(&mut substitute, body, binders - taken)?;
+                let function = self.lambda(binders - taken, body)?;
+                self.apply_to(function, arguments.after(taken))
+            }
+        }
+    }
+
+    /// Replaces the defined constant at the head of `term` by its body.
+    pub(crate) fn unfold(&mut self, term: Cell) -> Result<Cell, Exceeded> {
+        self.tick()?;
+        let body = self.definitions[term.functor().symbol().as_u32() as usize];
+        self.apply_to(body, self.fields(term))
+    }
+
+    /// The head normal form of `term`, with definitions unfolded.
+    pub(crate) fn expose(&mut self, term: Cell) -> Result<Cell, Exceeded> {
+        let mut term = self.normalise(term)?;
+        while term.tag() == Tag::Defined {
+            term = self.unfold(term)?;
+            term = self.normalise(term)?;
+        }
+        Ok(term)
+    }
+
+    /// `term`, moved under this many more binders.
+    #[inline(always)]
+    pub(crate) fn shift(&mut self, term: Cell, binders: u32) -> Result<Cell, Exceeded> {
+        if binders == 0 || self.summary(term).is_closed_by(0) {
+            return Ok(term);
+        }
+        self.shift_open(term, binders)
+    }
+
+    #[inline(never)]
+    fn shift_open(&mut self, term: Cell, binders: u32) -> Result<Cell, Exceeded> {
+        self.rewrite(&mut Shift(binders), term, 0)
+    }
+
+    /// The body of a function under `binders` λs, by η if it does not start with that many.
+    pub(crate) fn open(&mut self, function: Cell, binders: u32) -> Result<Cell, Failure> {
+        if let Some(left) = function.functor().binders().checked_sub(binders) {
+            return Ok(self.lambda(left, self.get(function.address() + 1))?);
+        }
+        let shifted = self.shift(function, binders)?;
+        let index = |_: &Self, i| Functor::bound(Index(binders - 1 - i)).atom();
+        Ok(self.apply(shifted, binders as usize, index)?)
+    }
+
+    /// The number of λs that `term` starts with, and the head normal form under them.
+    fn under_lambdas(&mut self, term: Cell) -> Result<(u32, Cell), Exceeded> {
+        let (mut binders, mut body) = (0u32, self.normalise(term)?);
+        while body.functor().binders() > 0 {
+            self.tick()?;
+            binders = binders.saturating_add(body.functor().binders());
+            body = self.normalise(self.get(body.address() + 1))?;
+        }
+        Ok((binders, body))
+    }
+
+    /// The parameter or bound variable that `term` is βη-equal to, if any.
+    #[inline(always)]
+    pub(crate) fn as_name(&mut self, term: Cell) -> Result<Option<Functor>, Exceeded> {
+        let term = self.normalise(term)?;
+        Ok(match term.tag() {
+            Tag::Parameter | Tag::Bound if term.is_atom() => Some(term.functor()),
+            Tag::Lambda => self.expanded_name(term)?,
+            _ => None,
+        })
+    }
+
+    fn expanded_name(&mut self, term: Cell) -> Result<Option<Functor>, Exceeded> {
+        let mut name = None;
+        let mut pending = vec![(term, None)];
+        while let Some((term, expected)) = pending.pop() {
+            let (binders, body) = self.under_lambdas(term)?;
+            let head =
+                match (body.tag(), loose_head(body, Place { depth: binders, flexible: false })) {
+                    (Tag::Parameter, _) => body.functor(),
+                    (_, Some(binder)) => Functor::bound(Index(binder)),
+                    _ => return Ok(None),
+                };
+            if self.fields(body).length != binders || expected.is_some_and(|name| name != head) {
+                return Ok(None);
+            }
+            name = name.or(Some(head));
+            let indices = (0..binders).rev().map(|index| Some(Functor::bound(Index(index))));
+            pending.extend(self.fields(body).map(|address| self.get(address)).zip(indices));
+        }
+        Ok(name)
+    }
+
+    /// The head normal form of `term`, η-contracted unless its head is a constant.
+    pub(crate) fn shorten(&mut self, term: Cell) -> Result<Cell, Exceeded> {
+        let (mut binders, mut body) = self.under_lambdas(term)?;
+        let all = binders;
+        while binders > 0 && matches!(body.tag(), Tag::Apply | Tag::Parameter | Tag::Bound) {
+            let fields = self.fields(body);
+            let Some(kept) = fields.length.checked_sub(1) else { break };
+            if self.as_name(self.get(fields.start + kept))? != Some(Functor::bound(Index(0))) {
+                break;
+            }
+            let function = match self.flexible(body) {
+                Some((variable, _)) if kept == 2 => variable,
+                _ => {
+                    self.node(body.functor(), kept as usize, |heap, i| heap.get(fields.start + i))?
+                }
+            };
+            match self.rewrite(&mut Strengthen, function, 0) {
+                Ok(shorter) => (binders, body) = (binders - 1, shorter),
+                Err(None) => break,
+                Err(Some(exceeded)) => return Err(exceeded),
+            }
+        }
+        if binders == all { self.normalise(term) } else { self.lambda(binders, body) }
+    }
+}

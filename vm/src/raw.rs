@@ -1,0 +1,171 @@
+//! Memory and code, accessed without bounds checks. All of the machine's `unsafe` is here.
+//!
+//! The functions below are safe to call only because the rest of this crate keeps these invariants,
+//! which debug builds check on every access:
+//!
+//! 1. **Code.** The machine runs only an [`Image`], whose blocks are verified and whose labels all
+//!    lead to instructions. A [`Cursor`] moves only to such labels, or past an instruction that the
+//!    verifier or the linker has put another one after.
+//! 2. **Registers.** There are [`Image::registers`] of them, and the code reads only those that it
+//!    has written.
+//! 3. **Frames.** The code reads only live slots of the frame that it pushed.
+//! 4. **Terms.** A cell that the machine can reach points at a whole node below the top of the heap.
+//!    A constant's node has the constant's arity; any other node's arity is read from its header.
+//!
+//! None of them depends on the code being well typed.
+
+#![allow(unsafe_code)]
+
+use cranelift_entity::EntityRef;
+use lp_bytecode::{Entry, Image, In, Instruction, Label, Out, Predicate, Reader};
+
+use crate::cell::{Address, Cell};
+
+/// Words that are allocated by moving a top, and freed by moving it back.
+#[derive(Default)]
+pub(crate) struct Arena {
+    words: Vec<Cell>,
+    top: usize,
+}
+
+impl Arena {
+    #[inline(always)]
+    pub(crate) fn get(&self, address: Address) -> Cell {
+        debug_assert!(address.index() < self.top);
+        // SAFETY: the address is below the top (invariants 3 and 4), and the top is in `words`.
+        unsafe { *self.words.get_unchecked(address.index()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, address: Address, cell: Cell) {
+        debug_assert!(address.index() < self.top);
+        // SAFETY: as for `get`.
+        unsafe { *self.words.get_unchecked_mut(address.index()) = cell }
+    }
+
+    #[inline(always)]
+    pub(crate) fn top(&self) -> Address {
+        Address(self.top as u32)
+    }
+
+    /// Frees everything from `top` on, which must be a top that the arena has had.
+    #[inline(always)]
+    pub(crate) fn reset(&mut self, top: Address) {
+        debug_assert!(top.index() <= self.words.len());
+        self.top = top.index();
+    }
+
+    /// Allocates `count` words with arbitrary contents, if there is room.
+    #[inline(always)]
+    pub(crate) fn allocate(&mut self, count: usize) -> Option<Address> {
+        let start = self.top();
+        if self.top + count > self.words.len() {
+            return None;
+        }
+        self.top += count;
+        Some(start)
+    }
+
+    /// Makes room for `count` more words and some to spare, unless the arena would then be larger
+    /// than `most_bytes`, than an address can reach, or than the system allows.
+    #[cold]
+    pub(crate) fn grow(&mut self, count: usize, most_bytes: usize) -> Option<Address> {
+        let most = (most_bytes / size_of::<Cell>()).min(u32::MAX as usize);
+        let needed = self.top + count;
+        let wanted = (needed + needed / 8 + 1024).min(most);
+        self.words.try_reserve(wanted.checked_sub(self.words.len())?).ok()?;
+        self.words.resize(wanted, Cell::NONE);
+        self.allocate(count)
+    }
+
+    /// Frees everything from `top` on, and gives most of the memory back.
+    pub(crate) fn release(&mut self, top: Address) {
+        self.reset(top);
+        self.words.truncate(self.top + 4096);
+        self.words.shrink_to(self.top + (1 << 16));
+    }
+
+    /// The most memory that it has used since it was last released.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.words[..])
+    }
+}
+
+/// The machine's registers.
+pub(crate) struct Registers<'a>(pub(crate) &'a mut [Cell]);
+
+impl Registers<'_> {
+    /// A copy to pass to a function that is not inlined, so that this one can stay in CPU registers.
+    #[inline(always)]
+    pub(crate) fn reborrow(&mut self) -> Registers<'_> {
+        Registers(self.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, In(register): In) -> Cell {
+        debug_assert!(register.index() < self.0.len());
+        // SAFETY: invariant 2.
+        unsafe { *self.0.get_unchecked(register.index()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, Out(register): Out, cell: Cell) {
+        debug_assert!(register.index() < self.0.len());
+        // SAFETY: invariant 2.
+        unsafe { *self.0.get_unchecked_mut(register.index()) = cell }
+    }
+}
+
+/// The program counter.
+#[derive(Clone, Copy)]
+pub(crate) struct Cursor<'a> {
+    next: *const u32,
+    code: &'a [u32],
+    entries: &'a [Entry],
+}
+
+impl<'a> Cursor<'a> {
+    pub(crate) fn new(image: &'a Image, label: Label) -> Self {
+        let (code, entries) = (image.code(), image.entries());
+        Self { next: code.as_ptr().wrapping_add(label.index()), code, entries }
+    }
+
+    /// Decodes the next instruction, and moves past it.
+    #[inline(always)]
+    pub(crate) fn fetch(&mut self) -> Instruction<'a> {
+        let instruction = Instruction::decode(self);
+        debug_assert!(instruction.is_some());
+        // SAFETY: by invariant 1 the cursor is at an instruction.
+        unsafe { instruction.unwrap_unchecked() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn jump(&mut self, label: Label) {
+        debug_assert!(label.index() < self.code.len());
+        self.next = self.code.as_ptr().wrapping_add(label.index());
+    }
+
+    /// The label of the next instruction.
+    #[inline(always)]
+    pub(crate) fn label(&self) -> Label {
+        Label::from_u32(((self.next.addr() - self.code.as_ptr().addr()) / size_of::<u32>()) as u32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn entry(&self, predicate: Predicate) -> Entry {
+        debug_assert!(predicate.index() < self.entries.len());
+        // SAFETY: an image has an entry for every predicate that its code names.
+        unsafe { *self.entries.get_unchecked(predicate.index()) }
+    }
+}
+
+impl<'a> Reader<'a> for Cursor<'a> {
+    #[inline(always)]
+    fn words(&mut self, count: usize) -> Option<&'a [u32]> {
+        debug_assert!(self.label().index() + count <= self.code.len());
+        // SAFETY: by invariant 1 these words are part of an instruction in `code`.
+        let words = unsafe { std::slice::from_raw_parts(self.next, count) };
+        self.next = words.as_ptr_range().end;
+        Some(words)
+    }
+}

@@ -1,0 +1,354 @@
+//! The dispatch loop.
+//!
+//! [`State::step`] has one short arm for each instruction. What takes more than a few lines is a
+//! method in a module of its own: `terms` for matching, `select` for choosing clauses, `wrappers`
+//! for commitment, deepening and tracing, and `pace` for the housekeeping at calls.
+
+mod pace;
+mod select;
+mod terms;
+mod wrappers;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use lp_bytecode::{Block, Exceeded, Image, In, Instruction, Label, List, Out, Predicate, Program};
+
+pub(crate) use self::pace::Pace;
+pub(crate) use self::wrappers::Deepening;
+use crate::assumptions::Assumptions;
+use crate::cell::{Cell, Functor};
+use crate::control::Control;
+use crate::event::{Event, Port};
+use crate::failure::Failure;
+use crate::heap::{Heap, Literals};
+use crate::raw::{Cursor, Registers};
+use crate::table::{Tables, Tabling};
+
+/// What does not change while a query runs.
+#[derive(Clone, Copy)]
+pub(crate) struct Code<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) image: &'a Image,
+}
+
+/// Why the next instruction is not the one to run.
+#[derive(Clone, Copy)]
+pub(crate) enum Stop {
+    /// Terms did not unify, or a limit was reached.
+    Failed(Failure),
+    /// There is nothing to do here but backtrack.
+    Backtrack,
+    /// [`State::event`] is to be reported.
+    Report,
+}
+
+impl From<Failure> for Stop {
+    #[inline(always)]
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
+}
+
+impl From<Exceeded> for Stop {
+    #[inline(always)]
+    fn from(exceeded: Exceeded) -> Self {
+        Self::Failed(exceeded.into())
+    }
+}
+
+/// Everything that a search changes, apart from the registers.
+pub(crate) struct State {
+    pub(crate) heap: Heap,
+    pub(crate) control: Control,
+    pub(crate) literals: Literals,
+    pub(crate) assumptions: Assumptions,
+    pub(crate) pace: Pace,
+    /// The query's block and how many unknowns it has.
+    pub(crate) query: (Block, u32),
+    pub(crate) deepening: Option<Deepening>,
+    pub(crate) tables: Option<Box<Tables>>,
+    /// The memory of the tables, which are taken out while one of their instructions runs.
+    pub(crate) table_bytes: usize,
+    pub(crate) calls: SecondaryMap<Predicate, u64>,
+    /// How many goals have been traced.
+    pub(crate) goals: u64,
+    /// The last event.
+    pub(crate) event: Event,
+    /// Where the search goes on after it.
+    pub(crate) next: Label,
+}
+
+impl State {
+    /// The state before any query.
+    pub(crate) fn new() -> Self {
+        Self {
+            heap: Heap::new(),
+            control: Control::new(),
+            literals: Literals::default(),
+            assumptions: Assumptions::default(),
+            pace: Pace::default(),
+            query: (Block::new(0), 0),
+            deepening: None,
+            tables: None,
+            table_bytes: 0,
+            calls: SecondaryMap::new(),
+            goals: 0,
+            event: Event::Exhausted,
+            next: Image::EXHAUSTED,
+        }
+    }
+
+    /// Runs until there is something to report. `TRACED` says whether mismatches are.
+    pub(crate) fn run<const TRACED: bool>(
+        &mut self,
+        code: Code,
+        registers: &mut [Cell],
+    ) -> Result<Event, Exceeded> {
+        let mut registers = Registers(registers);
+        let mut cursor = Cursor::new(code.image, self.next);
+        loop {
+            let Err(stop) = self.step::<TRACED>(code, &mut registers, &mut cursor) else {
+                continue;
+            };
+            match stop {
+                Stop::Report => return Ok(self.event),
+                Stop::Failed(Failure::Exceeded(exceeded)) => {
+                    self.next = cursor.label();
+                    return Err(exceeded);
+                }
+                Stop::Failed(failure) if TRACED && self.report_mismatch(failure) => {
+                    return Ok(self.event);
+                }
+                _ => cursor.jump(self.control.backtrack(&mut self.heap, &mut registers)),
+            }
+        }
+    }
+
+    /// Makes the machine report `event`, and then go on at `next`.
+    pub(crate) fn report(&mut self, event: Event, next: Label) -> Stop {
+        (self.event, self.next) = (event, next);
+        Stop::Report
+    }
+
+    fn report_port(&mut self, port: Port, next: Label) -> Stop {
+        self.report(Event::Port(port), next)
+    }
+
+    #[inline(always)]
+    fn step<const TRACED: bool>(
+        &mut self,
+        code: Code,
+        registers: &mut Registers,
+        cursor: &mut Cursor,
+    ) -> Result<(), Stop> {
+        use Instruction::*;
+        let Self { heap, control, .. } = self;
+        match cursor.fetch() {
+            GetConstant { subject, symbol } => self.get_constant(registers.get(subject), symbol)?,
+            GetStructure { subject, symbol, arguments } => {
+                self.get_structure(registers, subject, symbol, arguments)?
+            }
+            GetLiteral { subject, literal } => {
+                heap.unify(registers.get(subject), self.literals.get(literal))?
+            }
+            GetValue { subject, value } => {
+                heap.unify(registers.get(subject), registers.get(value))?
+            }
+            GetPattern { subject, function, arguments } => {
+                let pattern = terms::apply(heap, registers, function, arguments)?;
+                heap.unify(registers.get(subject), pattern)?;
+            }
+
+            PutVariables { targets } => self.put_variables(registers, targets)?,
+            PutLiteral { literal, target } => registers.set(target, self.literals.get(literal)),
+            PutStructure { symbol, arguments, target } => {
+                registers.set(target, terms::structure(heap, registers, symbol, arguments)?);
+            }
+            PutOpen { symbol, arguments, target } => {
+                registers
+                    .set(target, terms::node(heap, registers, heap.functor(symbol), arguments)?);
+            }
+            PutBound { index, arguments, target } => {
+                registers
+                    .set(target, terms::node(heap, registers, Functor::bound(index), arguments)?);
+            }
+            PutLambda { binders, body, target } => {
+                registers.set(target, heap.lambda(binders.0, registers.get(body))?)
+            }
+            PutApply { function, arguments, target } => {
+                registers.set(target, terms::apply(heap, registers, function, arguments)?);
+            }
+
+            Introduce { target } => registers.set(target, control.context.introduce()?),
+            Assume { block, captures } => {
+                let values = (captures.len(), terms::reader(registers, captures));
+                self.assumptions.assume(heap, code.image, &mut control.context, block, values)?;
+            }
+
+            Prove { hole, symbol, arguments } => {
+                let proof = terms::structure(heap, registers, symbol, arguments)?;
+                terms::fill(heap, registers.get(hole), proof);
+            }
+            ProveBy { hole, proof } => {
+                terms::fill(heap, registers.get(hole), heap.deref(registers.get(proof)))
+            }
+            ProveUnder { hole, parameter, inner } => {
+                registers
+                    .set(inner, self.prove_under(registers.get(hole), registers.get(parameter))?);
+            }
+
+            Allocate { values } => {
+                control.push_frame(heap, values.iter().map(|value| registers.get(value)))?
+            }
+            Call { moves, predicate } => {
+                control.continuation.label = cursor.label();
+                self.call(code, registers, cursor, moves, predicate)?;
+            }
+            Resume { loads, .. } => self.resume(registers, loads),
+            ResumeLast { loads, .. } => {
+                self.resume(registers, loads);
+                self.control.pop_frame();
+            }
+            Execute { moves, predicate } => self.call(code, registers, cursor, moves, predicate)?,
+            Proceed {} => cursor.jump(control.continuation.label),
+
+            Switch { subject, flexible, otherwise, first, targets } => {
+                let case = |symbol| select::in_table(first, targets, symbol);
+                cursor.jump(select::switch(heap, registers, subject, [flexible, otherwise], case)?);
+            }
+            SwitchSparse { subject, flexible, otherwise, cases } => {
+                let case = |symbol| cases.search(symbol);
+                cursor.jump(select::switch(heap, registers, subject, [flexible, otherwise], case)?);
+            }
+            Select { subject, argument, target } => {
+                registers.set(target, select::argument(heap, registers.get(subject), argument)?);
+            }
+            Try { arity, clause } => {
+                control.push_choice(heap, registers, arity.0, cursor.label())?;
+                cursor.jump(clause);
+            }
+            Retry { clause } => {
+                control.redirect(cursor.label());
+                cursor.jump(clause);
+            }
+            Trust { clause } => {
+                control.pop_choice(heap);
+                cursor.jump(clause);
+            }
+            TryAssumptions { arity, predicate, keys, otherwise } => {
+                let procedure = select::Procedure { arity, retry: cursor.label(), otherwise };
+                cursor.jump(self.try_assumptions::<TRACED>(
+                    code,
+                    registers.reborrow(),
+                    procedure,
+                    predicate,
+                    keys,
+                )?);
+            }
+            RetryAssumptions { arity, otherwise } => {
+                let procedure =
+                    select::Procedure { arity, retry: control.alternative(), otherwise };
+                cursor.jump(self.retry_assumptions::<TRACED>(
+                    code,
+                    registers.reborrow(),
+                    procedure,
+                )?);
+            }
+            Jump { target } => cursor.jump(target),
+            Fail {} => return Err(Stop::Backtrack),
+
+            CommitAfter {} => self.commit_after()?,
+            Commit {} => cursor.jump(self.commit()?),
+            Descend {} => self.descend()?,
+            Ascend {} => cursor.jump(self.ascend()),
+            Tally { predicate } => self.calls[predicate] += 1,
+            TraceCall { predicate } => return Err(self.trace_call(predicate, cursor.label())?),
+            TraceTry { position } => return Err(self.trace_try(position, cursor.label())),
+            TraceExit {} => return Err(self.trace_exit()?),
+            TraceFail {} => return Err(self.trace_fail()),
+
+            Suspend { predicate, generator } => {
+                cursor.jump(self.tabling(
+                    code,
+                    registers.reborrow(),
+                    Tabling::Suspend { predicate, generator },
+                )?);
+            }
+            AddAnswer {} => {
+                cursor.jump(self.tabling(code, registers.reborrow(), Tabling::AddAnswer)?)
+            }
+            NextAnswer {} => {
+                cursor.jump(self.tabling(code, registers.reborrow(), Tabling::NextAnswer)?)
+            }
+
+            Solution {} => return Err(self.solution()?),
+            Exhausted {} => cursor.jump(self.exhausted(code, registers.reborrow())?),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn call(
+        &mut self,
+        code: Code,
+        registers: &mut Registers,
+        cursor: &mut Cursor,
+        moves: List<(In, Out)>,
+        predicate: Predicate,
+    ) -> Result<(), Stop> {
+        for (from, to) in moves.iter() {
+            registers.set(to, registers.get(from));
+        }
+        let entry = cursor.entry(predicate);
+        cursor.jump(entry.start);
+        if self.pace.is_due(&self.heap) {
+            self.keep_house(code.image, &mut registers.0[..entry.arity as usize])?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn resume(&mut self, registers: &mut Registers, loads: List<(lp_bytecode::Slot, Out)>) {
+        self.control.restore_context();
+        for (slot, target) in loads.iter() {
+            registers.set(target, self.control.slot(slot));
+        }
+    }
+
+    /// Starts a round of search: makes the query's unknowns, and gives the start of its code.
+    pub(crate) fn begin(&mut self, image: &Image, registers: Registers) -> Result<Label, Exceeded> {
+        let (block, count) = self.query;
+        let level = self.control.context.level();
+        let fresh = |_, address| Cell::variable(address, level);
+        let unknowns = self.heap.structure(Functor::TUPLE, 0..count as usize, fresh)?;
+        for (register, address) in registers.0.iter_mut().zip(self.heap.fields(unknowns)) {
+            *register = self.heap.get(address);
+        }
+        self.control.return_through(&self.heap, Image::SOLUTION, &[unknowns])?;
+        Ok(image.start(block))
+    }
+
+    /// The first slot of the current frame, in which wrappers keep what they need.
+    pub(crate) fn kept(&self) -> Cell {
+        self.control.slot(lp_bytecode::Slot::new(0))
+    }
+
+    fn solution(&mut self) -> Result<Stop, Failure> {
+        self.heap.wake()?;
+        Ok(if self.was_found_before() {
+            Stop::Backtrack
+        } else {
+            self.report(Event::Solution, Image::FAIL)
+        })
+    }
+
+    #[inline(never)]
+    fn exhausted(&mut self, code: Code, registers: Registers) -> Result<Label, Stop> {
+        if self.tables.is_some() {
+            return self.tabling(code, registers, Tabling::Schedule);
+        }
+        if self.deepening.as_mut().is_some_and(Deepening::next_round) {
+            return Ok(self.begin(code.image, registers)?);
+        }
+        Err(self.report(Event::Exhausted, Image::EXHAUSTED))
+    }
+}

@@ -1,0 +1,160 @@
+//! The instructions that choose which clauses a goal tries.
+
+use cranelift_entity::EntityRef;
+use lp_bytecode::{
+    Count, Exceeded, Image, In, Instruction, Label, List, Out, Predicate, Register, Symbol,
+};
+
+use super::{Code, State, Stop};
+use crate::assumptions::{Assumption, Candidates};
+use crate::cell::{Cell, Tag};
+use crate::event::{Port, Tried};
+use crate::heap::Heap;
+use crate::raw::{Cursor, Registers};
+
+#[inline(always)]
+pub(super) fn in_table(first: Symbol, targets: List<Label>, symbol: Symbol) -> Option<Label> {
+    targets.get(symbol.index().wrapping_sub(first.index()))
+}
+
+/// Where a switch on `subject` leads. The register is left in head normal form, but a definition in
+/// it stays folded, since a clause may pass it on to an answer.
+#[inline(always)]
+pub(super) fn switch(
+    heap: &mut Heap,
+    registers: &mut Registers,
+    subject: In,
+    [flexible, otherwise]: [Label; 2],
+    case: impl FnOnce(Symbol) -> Option<Label>,
+) -> Result<Label, Exceeded> {
+    let mut term = registers.get(subject);
+    if term.tag() != Tag::Constant {
+        term = heap.normalise(term)?;
+        registers.set(Out(subject.0), term);
+        if term.tag() == Tag::Defined {
+            term = heap.expose(term)?;
+        }
+        match term.tag() {
+            Tag::Constant => {}
+            Tag::Parameter => return Ok(otherwise),
+            _ => return Ok(flexible),
+        }
+    }
+    Ok(case(term.functor().symbol()).unwrap_or(otherwise))
+}
+
+/// An argument of `structure`, whose head a switch has found to be a constant that has it.
+#[inline(always)]
+pub(super) fn argument(
+    heap: &mut Heap,
+    structure: Cell,
+    Count(number): Count,
+) -> Result<Cell, Exceeded> {
+    let structure =
+        if structure.tag() == Tag::Constant { structure } else { heap.expose(structure)? };
+    Ok(heap.get(structure.address() + 1 + number))
+}
+
+/// The dispatch code of a predicate that has assumptions.
+#[derive(Clone, Copy)]
+pub(super) struct Procedure {
+    pub(super) arity: Count,
+    /// Its `retry_assumptions`.
+    pub(super) retry: Label,
+    /// The code that tries the program's clauses.
+    pub(super) otherwise: Label,
+}
+
+impl Procedure {
+    /// The register in which a choice point saves the candidates: the first after the arguments.
+    fn candidates(self) -> Register {
+        Register::from_u32(self.arity.0)
+    }
+}
+
+impl State {
+    #[inline(never)]
+    pub(super) fn try_assumptions<const TRACED: bool>(
+        &mut self,
+        code: Code,
+        registers: Registers,
+        procedure: Procedure,
+        predicate: Predicate,
+        keys: List<In>,
+    ) -> Result<Label, Stop> {
+        let Some(newest) = Assumption::newest(self.control.context) else {
+            return Ok(procedure.otherwise);
+        };
+        self.assumptions.catch_up(&self.heap, code.image, newest);
+        let arguments = keys.iter().map(|key| registers.get(key));
+        let candidates = self.assumptions.candidates(&mut self.heap, predicate, arguments)?;
+        self.next_assumption::<TRACED>(code.image, registers, procedure, candidates)
+    }
+
+    #[inline(never)]
+    pub(super) fn retry_assumptions<const TRACED: bool>(
+        &mut self,
+        code: Code,
+        registers: Registers,
+        procedure: Procedure,
+    ) -> Result<Label, Stop> {
+        self.control.pop_choice(&mut self.heap);
+        if let Some(newest) = Assumption::newest(self.control.context) {
+            self.assumptions.catch_up(&self.heap, code.image, newest);
+        }
+        let candidates = Candidates::unpack(registers.get(In(procedure.candidates())));
+        self.next_assumption::<TRACED>(code.image, registers, procedure, candidates)
+    }
+
+    #[inline(always)]
+    fn next_assumption<const TRACED: bool>(
+        &mut self,
+        image: &Image,
+        mut registers: Registers,
+        procedure: Procedure,
+        mut candidates: Candidates,
+    ) -> Result<Label, Stop> {
+        let Some((assumption, start)) = self.assumptions.take(&mut candidates) else {
+            return Ok(procedure.otherwise);
+        };
+        if !candidates.is_empty()
+            || !self.leads_nowhere(image, &mut registers, procedure.otherwise)?
+        {
+            registers.set(Out(procedure.candidates()), candidates.pack());
+            let saved = procedure.arity.0 + 1;
+            self.control.push_choice(&mut self.heap, &registers, saved, procedure.retry)?;
+        }
+        for (register, address) in (procedure.arity.0..).zip(assumption.captures(&self.heap)) {
+            registers.set(Out(Register::from_u32(register)), self.heap.get(address));
+        }
+        if TRACED {
+            let clause = Tried::Assumption(assumption.depth(&self.heap));
+            return Err(self.report_port(Port::Try { goal: self.current_goal(), clause }, start));
+        }
+        Ok(start)
+    }
+
+    /// Whether the dispatch code at `label` fails at its first step, and so needs no choice point.
+    #[inline(always)]
+    fn leads_nowhere(
+        &mut self,
+        image: &Image,
+        registers: &mut Registers,
+        label: Label,
+    ) -> Result<bool, Exceeded> {
+        let heap = &mut self.heap;
+        let next = match Cursor::new(image, label).fetch() {
+            Instruction::Switch { subject, flexible, otherwise, first, targets } => {
+                let case = |symbol| in_table(first, targets, symbol);
+                switch(heap, registers, subject, [flexible, otherwise], case)?
+            }
+            Instruction::SwitchSparse { subject, flexible, otherwise, cases } => {
+                switch(heap, registers, subject, [flexible, otherwise], |symbol| {
+                    cases.search(symbol)
+                })?
+            }
+            _ => label,
+        };
+        Ok(next == Image::FAIL)
+    }
+}

@@ -1,0 +1,140 @@
+//! The instructions that take terms apart and put them together.
+
+use lp_bytecode::{Exceeded, In, List, Out, Symbol};
+
+use super::State;
+use crate::cell::{Cell, Functor, Tag};
+use crate::failure::Failure;
+use crate::heap::Heap;
+use crate::raw::Registers;
+
+/// Reads the registers of a list by their number in it.
+#[inline(always)]
+pub(super) fn reader(registers: &Registers, list: List<In>) -> impl Fn(usize) -> Cell {
+    move |number| list.get(number).map_or(Cell::UNIT, |register| registers.get(register))
+}
+
+#[inline(always)]
+pub(super) fn structure(
+    heap: &mut Heap,
+    registers: &Registers,
+    symbol: Symbol,
+    arguments: List<In>,
+) -> Result<Cell, Exceeded> {
+    heap.structure(Functor::constant(symbol), arguments.iter(), |argument, _| {
+        registers.get(argument)
+    })
+}
+
+#[inline(always)]
+pub(super) fn node(
+    heap: &mut Heap,
+    registers: &Registers,
+    functor: Functor,
+    arguments: List<In>,
+) -> Result<Cell, Exceeded> {
+    let argument = reader(registers, arguments);
+    heap.node(functor, arguments.len(), |_, i| argument(i as usize))
+}
+
+#[inline(always)]
+pub(super) fn apply(
+    heap: &mut Heap,
+    registers: &Registers,
+    function: In,
+    arguments: List<In>,
+) -> Result<Cell, Exceeded> {
+    let argument = reader(registers, arguments);
+    heap.apply(registers.get(function), arguments.len(), |_, i| argument(i as usize))
+}
+
+/// Fills a hole in a proof. Only faulty code can find it filled already.
+#[inline(always)]
+pub(super) fn fill(heap: &mut Heap, hole: Cell, proof: Cell) {
+    let hole = heap.deref(hole);
+    if hole.is_variable() {
+        heap.update(hole.address(), proof);
+    }
+}
+
+impl State {
+    #[inline(always)]
+    pub(super) fn get_constant(&mut self, subject: Cell, symbol: Symbol) -> Result<(), Failure> {
+        let (term, functor) = (self.heap.deref(subject), Functor::constant(symbol));
+        if term.functor() == functor {
+        } else if term.is_variable() {
+            self.heap.bind(term, functor.atom());
+        } else {
+            self.get_other(term, functor, 0)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn get_structure(
+        &mut self,
+        registers: &mut Registers,
+        subject: In,
+        symbol: Symbol,
+        arguments: List<Out>,
+    ) -> Result<(), Failure> {
+        let (mut term, functor) =
+            (self.heap.deref(registers.get(subject)), Functor::constant(symbol));
+        if term.functor() != functor {
+            if term.is_variable() {
+                let structure =
+                    self.heap.structure(functor, arguments.iter(), |target, address| {
+                        let variable = Cell::variable(address, term.level());
+                        registers.set(target, variable);
+                        variable
+                    })?;
+                self.heap.bind(term, structure);
+                return Ok(());
+            }
+            term = self.get_other(term, functor, arguments.len())?;
+        }
+        let mut address = term.address();
+        for target in arguments.iter() {
+            address = address + 1;
+            registers.set(target, self.heap.get(address));
+        }
+        Ok(())
+    }
+
+    /// Matches a term that is neither a variable nor, as it stands, an application of `functor`.
+    #[inline(always)]
+    fn get_other(&mut self, term: Cell, functor: Functor, arity: usize) -> Result<Cell, Failure> {
+        if term.tag() == Tag::Constant {
+            return Err(self.heap.clash(term.functor(), functor));
+        }
+        self.heap.unify_head(term, functor, arity, self.control.context.level())
+    }
+
+    #[inline(always)]
+    pub(super) fn put_variables(
+        &mut self,
+        registers: &mut Registers,
+        targets: List<Out>,
+    ) -> Result<(), Exceeded> {
+        let (mut address, level) =
+            (self.heap.allocate(targets.len())?, self.control.context.level());
+        for target in targets.iter() {
+            let variable = Cell::variable(address, level);
+            self.heap.initialise(address, variable);
+            registers.set(target, variable);
+            address = address + 1;
+        }
+        Ok(())
+    }
+
+    /// Fills `hole` with a scope for `parameter`, and gives the hole inside it.
+    #[inline(always)]
+    pub(super) fn prove_under(&mut self, hole: Cell, parameter: Cell) -> Result<Cell, Exceeded> {
+        let level = self.control.context.level();
+        let field = |field: Option<Cell>, address| field.unwrap_or(Cell::variable(address, level));
+        let scope =
+            self.heap.structure(Functor::SCOPE, [Some(parameter), None].into_iter(), field)?;
+        fill(&mut self.heap, hole, scope);
+        Ok(self.heap.get(scope.address() + 2))
+    }
+}

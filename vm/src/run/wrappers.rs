@@ -1,0 +1,151 @@
+//! What the linker wraps procedures in: commitment, a bound on depth, and tracing.
+//!
+//! Each wrapper pushes a frame of one slot, so that the goal returns through its other half.
+
+use lp_bytecode::{Exceeded, Head, Image, Label, Position, Predicate};
+
+use super::{State, Stop};
+use crate::cell::{Cell, Functor, Tag};
+use crate::event::{Event, GoalId, Mismatch, Port, Tried};
+use crate::failure::Failure;
+use crate::heap::Root;
+use crate::raw::Registers;
+
+/// The state of iterative deepening.
+pub(crate) struct Deepening {
+    /// The greatest depth that this round allows, which is also its number.
+    pub(crate) bound: u64,
+    was_reached: bool,
+}
+
+impl Deepening {
+    pub(crate) const FIRST: Self = Self { bound: 1, was_reached: false };
+
+    /// Raises the bound, unless this round has searched everything.
+    pub(super) fn next_round(&mut self) -> bool {
+        let more = std::mem::take(&mut self.was_reached);
+        self.bound += u64::from(more);
+        more
+    }
+}
+
+impl State {
+    fn root(&self, root: Root) -> u64 {
+        self.heap.get(root.address()).as_raw()
+    }
+
+    fn set_root(&mut self, root: Root, number: u64) {
+        self.heap.update(root.address(), Cell::raw(number));
+    }
+
+    /// Pops a wrapper's frame, and gives the number in it and the label to return to.
+    fn unwrap(&mut self) -> (u64, Label) {
+        let kept = self.kept().as_raw();
+        self.control.pop_frame();
+        (kept, self.control.continuation.label)
+    }
+
+    pub(super) fn commit_after(&mut self) -> Result<(), Exceeded> {
+        // The last call of a goal that commits is covered by that commitment, and needs no frame.
+        if self.control.continuation.label == Image::COMMIT {
+            return Ok(());
+        }
+        let choices = Cell::raw(self.control.choices.len() as u64);
+        self.control.return_through(&self.heap, Image::COMMIT, &[choices])
+    }
+
+    pub(super) fn commit(&mut self) -> Result<Label, Failure> {
+        self.heap.wake()?;
+        let choices = self.kept().as_raw() as usize;
+        self.control.cut(&mut self.heap, choices);
+        Ok(self.unwrap().1)
+    }
+
+    pub(super) fn descend(&mut self) -> Result<(), Stop> {
+        let depth = self.root(Root::Depth);
+        if let Some(deepening) =
+            self.deepening.as_mut().filter(|deepening| depth >= deepening.bound)
+        {
+            deepening.was_reached = true;
+            return Err(Stop::Backtrack);
+        }
+        self.control.return_through(&self.heap, Image::ASCEND, &[Cell::raw(depth)])?;
+        self.set_root(Root::Depth, depth + 1);
+        if depth >= self.root(Root::Deepest) {
+            self.set_root(Root::Deepest, depth + 1);
+        }
+        Ok(())
+    }
+
+    pub(super) fn ascend(&mut self) -> Label {
+        let (depth, next) = self.unwrap();
+        self.set_root(Root::Depth, depth);
+        next
+    }
+
+    /// Whether the proof just found is shallow enough for an earlier round to have found it.
+    pub(super) fn was_found_before(&self) -> bool {
+        self.deepening
+            .as_ref()
+            .is_some_and(|deepening| self.root(Root::Deepest).max(1) < deepening.bound)
+    }
+
+    pub(super) fn current_goal(&self) -> GoalId {
+        GoalId(self.root(Root::Goal))
+    }
+
+    pub(super) fn trace_call(
+        &mut self,
+        predicate: Predicate,
+        next: Label,
+    ) -> Result<Stop, Exceeded> {
+        let GoalId(parent) = self.current_goal();
+        self.goals += 1;
+        self.set_root(Root::Goal, self.goals);
+        self.control.push_choice(&mut self.heap, &Registers(&mut []), 0, Image::TRACE_FAIL)?;
+        self.control.return_through(&self.heap, Image::TRACE_EXIT, &[Cell::raw(parent)])?;
+        let parent = (parent > 0).then_some(GoalId(parent));
+        Ok(self.report_port(Port::Call { goal: self.current_goal(), parent, predicate }, next))
+    }
+
+    pub(super) fn trace_try(&mut self, position: Position, next: Label) -> Stop {
+        self.report_port(
+            Port::Try { goal: self.current_goal(), clause: Tried::Clause(position) },
+            next,
+        )
+    }
+
+    pub(super) fn trace_exit(&mut self) -> Result<Stop, Failure> {
+        self.heap.wake()?;
+        let (goal, (parent, next)) = (self.current_goal(), self.unwrap());
+        self.set_root(Root::Goal, parent);
+        Ok(self.report_port(Port::Exit { goal }, next))
+    }
+
+    pub(super) fn trace_fail(&mut self) -> Stop {
+        self.control.pop_choice(&mut self.heap);
+        self.report_port(Port::Fail { goal: self.current_goal() }, Image::FAIL)
+    }
+
+    /// Makes `failure` the event to report, if it belongs to a goal.
+    pub(super) fn report_mismatch(&mut self, failure: Failure) -> bool {
+        let reason = match failure {
+            _ if self.root(Root::Goal) == 0 => return false,
+            Failure::Clash => Mismatch::Clash(head(self.heap.clash[0]), head(self.heap.clash[1])),
+            Failure::Occurs => Mismatch::Occurs,
+            Failure::Scope => Mismatch::Scope,
+            Failure::Exceeded(_) => return false,
+        };
+        self.report(Event::Port(Port::Mismatch { goal: self.current_goal(), reason }), Image::FAIL);
+        true
+    }
+}
+
+fn head(functor: Functor) -> Head {
+    match functor.tag() {
+        Tag::Constant | Tag::Defined => Head::Constant(functor.symbol()),
+        Tag::Parameter => Head::Parameter(functor.level()),
+        Tag::Bound => Head::Bound(functor.index()),
+        _ => Head::Lambda,
+    }
+}

@@ -1,0 +1,142 @@
+//! What makes two calls the same.
+//!
+//! A call is its arguments and its assumptions, up to the names of variables and parameters. An
+//! assumption is left out if the goal cannot lead to its predicate, or if an older one says the
+//! same; a parameter is left out if nothing that remains mentions it.
+
+use std::collections::BTreeSet;
+
+use cranelift_entity::EntitySet;
+use lp_bytecode::{Block, Exceeded, Level, Predicate, ProofArgument, Role};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::snapshot::{Camera, Parameters, Renaming, Snapshot};
+use super::store::Store;
+use crate::assumptions::Assumption;
+use crate::cell::Cell;
+use crate::control::Context;
+use crate::heap::{Heap, ReadBack};
+use crate::run::Code;
+
+/// The key of a table.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Variant {
+    pub(super) predicate: Predicate,
+    /// The code of each assumption, oldest first, and how many captures it has.
+    pub(super) assumptions: Vec<(Block, usize)>,
+    /// The captures of the assumptions, and then the arguments with the proof last.
+    pub(super) terms: Snapshot,
+}
+
+/// A call, related to its table.
+pub(super) struct Call {
+    pub(super) variant: Variant,
+    /// Its unbound variables. An answer has a value for each.
+    pub(super) variables: Vec<Cell>,
+    /// How many of them occur outside the proof. Only their values tell answers apart.
+    pub(super) significant: usize,
+    pub(super) renaming: Renaming,
+}
+
+/// Finds the variants of calls.
+pub(super) struct Classifier {
+    proof: ProofArgument,
+    reachable: FxHashMap<Predicate, EntitySet<Predicate>>,
+    /// For each block, the first one met that has the same code.
+    representatives: FxHashMap<Block, Block>,
+    by_code: FxHashMap<(Predicate, usize, Vec<u32>), Block>,
+}
+
+impl Classifier {
+    pub(super) fn new(proof: ProofArgument) -> Self {
+        let (reachable, representatives, by_code) = Default::default();
+        Self { proof, reachable, representatives, by_code }
+    }
+
+    /// Undoes the order in which a variant stores its arguments.
+    pub(super) fn restore_order(&self, arguments: &mut [Cell]) {
+        if self.proof == ProofArgument::First && !arguments.is_empty() {
+            arguments.rotate_right(1);
+        }
+    }
+
+    pub(super) fn classify(
+        &mut self,
+        (heap, store, read_back): (&mut Heap, &mut Store, &mut ReadBack),
+        code: Code,
+        context: Context,
+        predicate: Predicate,
+        arguments: &[Cell],
+    ) -> Result<Call, Exceeded> {
+        let mut parameters = BTreeSet::<Level>::new();
+        let mut survey = Camera::new(store, read_back, Parameters::Collect(&mut parameters));
+        let assumed = self.relevant(heap, &mut survey, code, context, predicate)?;
+        if context.level() > Level(0) {
+            arguments.iter().try_for_each(|&argument| survey.add(heap, argument).map(drop))?;
+        }
+        let renaming =
+            Renaming { parameters: parameters.into_iter().collect(), level: context.level() };
+
+        let (proof, others) = match self.proof {
+            ProofArgument::Absent => None,
+            ProofArgument::First => arguments.split_first(),
+            ProofArgument::Last => arguments.split_last(),
+        }
+        .map_or((None, arguments), |(&proof, others)| (Some(proof), others));
+        let mut camera = Camera::new(store, read_back, Parameters::Rename(&renaming));
+        for &value in assumed.iter().flat_map(|(_, captures)| captures).chain(others) {
+            camera.add(heap, value)?;
+        }
+        let significant = camera.variables().len();
+        proof.map(|proof| camera.add(heap, proof)).transpose()?;
+
+        let assumptions =
+            assumed.iter().map(|(block, captures)| (*block, captures.len())).collect();
+        let variant = Variant { predicate, assumptions, terms: camera.snapshot() };
+        let variables = camera.variables().to_vec();
+        Ok(Call { variant, variables, significant, renaming })
+    }
+
+    /// The code and the captures of the assumptions that matter, oldest first. The `survey` sees
+    /// every parameter in them.
+    fn relevant(
+        &mut self,
+        heap: &mut Heap,
+        survey: &mut Camera,
+        code: Code,
+        context: Context,
+        goal: Predicate,
+    ) -> Result<Vec<(Block, Vec<Cell>)>, Exceeded> {
+        let all = std::iter::successors(Assumption::newest(context), |newer| newer.previous(heap));
+        let (mut kept, mut said) = (Vec::new(), FxHashSet::default());
+        for assumption in all.collect::<Vec<_>>().into_iter().rev() {
+            let block = assumption.block(heap);
+            let Some(Role::Assumption { predicate, name, .. }) = code.program.role(block) else {
+                continue;
+            };
+            if !self
+                .reachable
+                .entry(goal)
+                .or_insert_with(|| code.image.reachable(goal))
+                .contains(predicate)
+            {
+                continue;
+            }
+            let captures: Vec<Cell> =
+                assumption.captures(heap).map(|address| heap.get(address)).collect();
+            let block = *self.representatives.entry(block).or_insert_with(|| {
+                let key = (predicate, captures.len(), code.program.code(block).to_vec());
+                *self.by_code.entry(key).or_insert(block)
+            });
+            let content = (0..).zip(&captures).filter(|&(number, _)| Some(number) != name);
+            let content: Vec<_> =
+                content.map(|(_, &capture)| survey.add(heap, capture)).collect::<Result<_, _>>()?;
+            if said.insert((block, content)) {
+                let name = name.and_then(|name| captures.get(name as usize));
+                name.map(|&name| survey.add(heap, name)).transpose()?;
+                kept.push((block, captures));
+            }
+        }
+        Ok(kept)
+    }
+}

@@ -1,0 +1,295 @@
+//! Higher-order pattern unification: solving `F x₁ … xₙ = t` for `F`.
+//!
+//! The `xᵢ` are *names*: distinct bound variables, or parameters above the level of `F`. Then the
+//! most general solution is `t` abstracted over them. A variable inside `t` that could mention more
+//! than `F` may is first restricted: *pruned* of the arguments that `F` cannot see, and *raised*
+//! over the names that it could see by its level alone.
+
+use lp_bytecode::{Exceeded, Index, Level};
+
+use crate::cell::{Cell, Functor, Summary, Tag};
+use crate::failure::Failure;
+use crate::heap::{Heap, Place, Rewriter, Span, Visit};
+
+/// Why a term cannot be abstracted.
+enum Obstacle {
+    /// The equation has no solution.
+    Failed(Failure),
+    /// Whether it has one depends on what a variable does with its arguments.
+    Undecided,
+}
+
+impl From<Exceeded> for Obstacle {
+    fn from(exceeded: Exceeded) -> Self {
+        Self::Failed(exceeded.into())
+    }
+}
+
+impl Obstacle {
+    fn at(place: Place, failure: Failure) -> Self {
+        if place.flexible { Self::Undecided } else { Self::Failed(failure) }
+    }
+}
+
+/// The variable with this many binders between it and its own.
+fn bound(index: u32) -> Cell {
+    Functor::bound(Index(index)).atom()
+}
+
+/// Abstracts a term over the arguments of a pattern.
+struct Abstraction<'a> {
+    variable: Cell,
+    /// The arguments, sorted, each with its index in the solution.
+    names: &'a [(Functor, u32)],
+}
+
+impl Abstraction<'_> {
+    /// What `name`, found under `depth` binders, is called in the solution, if it may occur there.
+    #[inline]
+    fn rename(&self, name: Functor, depth: u32) -> Option<Functor> {
+        let outside = match name.tag() {
+            Tag::Parameter if name.level() > self.variable.level() => name,
+            Tag::Bound if name.index().0 >= depth => Functor::bound(Index(name.index().0 - depth)),
+            _ => return Some(name),
+        };
+        let found = self.names.binary_search_by_key(&outside, |&(name, _)| name).ok()?;
+        Some(Functor::bound(Index(self.names[found].1.saturating_add(depth))))
+    }
+
+    /// The parameters among the names that a variable of `level` may mention.
+    fn parameters_within(&self, level: Level) -> impl Iterator<Item = Cell> {
+        let within = move |name: &Functor| name.tag() == Tag::Parameter && name.level() <= level;
+        self.names.iter().map(|&(name, _)| name).filter(within).map(Functor::atom)
+    }
+
+    /// Decides on `term`, which is `inner` applied to `arguments`.
+    fn flexible(
+        &self,
+        heap: &mut Heap,
+        term: Cell,
+        (inner, arguments): (Cell, Span),
+        place: Place,
+    ) -> Result<Visit, Obstacle> {
+        if inner == self.variable {
+            return Err(Obstacle::at(place, Failure::Occurs));
+        }
+        let (mut all_names, mut unseen, mut functions) = (true, false, false);
+        for address in arguments {
+            match heap.as_name(heap.get(address))? {
+                Some(name) => unseen |= self.rename(name, place.depth).is_none(),
+                None => {
+                    all_names = false;
+                    functions |= heap.resolve(heap.get(address)).tag() == Tag::Lambda;
+                }
+            }
+        }
+        let prune = all_names && unseen;
+        let wider = inner.level().0.saturating_sub(self.variable.level().0) as usize;
+        let mut term = term;
+        if prune || wider > 0 {
+            // Restricting loses no solution only if what is taken away could not vanish by itself.
+            let narrows = prune || self.parameters_within(inner.level()).count() < wider;
+            if narrows && (place.flexible || functions) {
+                return Err(Obstacle::Undecided);
+            }
+            self.restrict(heap, inner, arguments, prune.then_some(place.depth))?;
+            term = heap.normalise(term)?;
+        }
+        Ok(match term.is_variable() {
+            true => Visit::Done(term),
+            false => Visit::Rebuild {
+                term,
+                functor: Functor::APPLY,
+                flexible: place.flexible || !all_names,
+            },
+        })
+    }
+
+    /// Raises `inner` to the solved variable's level, and prunes its `arguments` if a depth is given.
+    fn restrict(
+        &self,
+        heap: &mut Heap,
+        inner: Cell,
+        arguments: Span,
+        prune_at: Option<u32>,
+    ) -> Result<(), Exceeded> {
+        let mut kept = std::mem::take(&mut heap.workspace.kept);
+        kept.clear();
+        kept.extend(self.parameters_within(inner.level()));
+        if let Some(depth) = prune_at {
+            for (address, index) in arguments.zip((0..arguments.length).rev()) {
+                let name = heap.as_name(heap.get(address))?;
+                kept.extend(name.and_then(|name| self.rename(name, depth)).map(|_| bound(index)));
+            }
+        }
+        let binders = if prune_at.is_some() { arguments.length } else { 0 };
+        let level = inner.level().min(self.variable.level());
+        let result = heap.bind_to_fresh(inner, binders, level, &kept);
+        heap.workspace.kept = kept;
+        result
+    }
+}
+
+impl Rewriter for Abstraction<'_> {
+    type Error = Obstacle;
+
+    #[inline]
+    fn visit(
+        &mut self,
+        heap: &mut Heap,
+        term: Cell,
+        summary: Summary,
+        place: Place,
+    ) -> Result<Visit, Obstacle> {
+        if summary.is_ground_at(self.variable.level()) && summary.is_closed_by(place.depth) {
+            return Ok(Visit::Done(term));
+        }
+        let term = heap.normalise(term)?;
+        if let Some(parts) = heap.flexible(term) {
+            return self.flexible(heap, term, parts, place);
+        }
+        let functor = self.rename(term.functor(), place.depth);
+        Ok(Visit::under(functor.ok_or(Obstacle::at(place, Failure::Scope))?, term, place))
+    }
+}
+
+impl Heap {
+    /// Solves or postpones an equation between head normal forms: one or both flexible, neither a λ.
+    pub(super) fn solve_flexible(&mut self, left: Cell, right: Cell) -> Result<(), Failure> {
+        let mut sides = [[left, right], [right, left]];
+        if let (Some((f, lefts)), Some((g, rights))) = (self.flexible(left), self.flexible(right)) {
+            if f == g {
+                if self.intersect(f, lefts, rights)? || self.are_equal(left, right)? {
+                    return Ok(());
+                }
+                return Ok(self.postpone([left, right], &[left, right])?);
+            }
+            // Solving for the variable that sees more leaves less to restrict.
+            if (f.level(), lefts.length, f.address()) < (g.level(), rights.length, g.address()) {
+                sides.reverse();
+            }
+        }
+        let mut undecided = false;
+        for [side, other] in sides {
+            // The attempt on the other side may have restricted this one's variable.
+            let side = self.normalise(side)?;
+            let Some((variable, arguments)) = self.flexible(side) else { continue };
+            let solve = |heap: &mut Self, names: &_| heap.abstract_over(variable, names, other);
+            match self.with_names(variable, arguments, solve)? {
+                Some(Ok(())) => return Ok(()),
+                Some(Err(Obstacle::Failed(failure))) => return Err(failure),
+                Some(Err(Obstacle::Undecided)) => undecided = true,
+                None => {}
+            }
+        }
+        let blocking = |side: &Cell| undecided || matches!(side.tag(), Tag::Variable | Tag::Apply);
+        let blocking: Vec<Cell> = [left, right].into_iter().filter(blocking).collect();
+        Ok(self.postpone([left, right], &blocking)?)
+    }
+
+    /// Calls `solve` with the sorted names of `variable` applied to `arguments`, if that is a pattern.
+    #[inline(always)]
+    fn with_names<T>(
+        &mut self,
+        variable: Cell,
+        arguments: Span,
+        solve: impl FnOnce(&mut Self, &[(Functor, u32)]) -> T,
+    ) -> Result<Option<T>, Exceeded> {
+        let mut names = std::mem::take(&mut self.workspace.names);
+        names.clear();
+        for (address, index) in arguments.zip((0..arguments.length).rev()) {
+            match self.as_name(self.get(address))? {
+                Some(name) if name.tag() == Tag::Bound || name.level() > variable.level() => {
+                    names.push((name, index));
+                }
+                _ => break,
+            }
+        }
+        if !names.is_sorted_by(|a, b| a.0 < b.0) {
+            names.sort_unstable();
+            names.dedup_by_key(|&mut (name, _)| name);
+        }
+        let result = (names.len() == arguments.length as usize).then(|| solve(self, &names));
+        self.workspace.names = names;
+        Ok(result)
+    }
+
+    fn is_pattern(&mut self, variable: Cell, arguments: Span) -> Result<bool, Exceeded> {
+        Ok(self.with_names(variable, arguments, |_, _| ())?.is_some())
+    }
+
+    fn abstract_over(
+        &mut self,
+        variable: Cell,
+        names: &[(Functor, u32)],
+        term: Cell,
+    ) -> Result<(), Obstacle> {
+        let body = self.rewrite(&mut Abstraction { variable, names }, term, 0)?;
+        let solution = self.lambda(names.len() as u32, body)?;
+        self.bind(variable, solution);
+        Ok(())
+    }
+
+    /// Solves `F xs = F ys`, if both are patterns: `F` may use only the arguments that agree.
+    fn intersect(&mut self, variable: Cell, lefts: Span, rights: Span) -> Result<bool, Exceeded> {
+        if lefts.length != rights.length
+            || !self.is_pattern(variable, lefts)?
+            || !self.is_pattern(variable, rights)?
+        {
+            return Ok(false);
+        }
+        let mut kept = Vec::new();
+        for ((left, right), index) in lefts.zip(rights).zip((0..lefts.length).rev()) {
+            if self.as_name(self.get(left))? == self.as_name(self.get(right))? {
+                kept.push(bound(index));
+            }
+        }
+        if kept.len() < lefts.length as usize {
+            self.bind_to_fresh(variable, lefts.length, variable.level(), &kept)?;
+        }
+        Ok(true)
+    }
+
+    /// Binds `variable` to `binders` λs around a new variable of `level` applied to `arguments`.
+    fn bind_to_fresh(
+        &mut self,
+        variable: Cell,
+        binders: u32,
+        level: Level,
+        arguments: &[Cell],
+    ) -> Result<(), Exceeded> {
+        let fresh = self.variable(level)?;
+        let body = self.apply(fresh, arguments.len(), |_, i| arguments[i as usize])?;
+        let value = self.lambda(binders, body)?;
+        self.bind(variable, value);
+        Ok(())
+    }
+
+    /// Solves `F xs = c _ … _` by `F = λxs. c (F₁ xs) … (Fₙ xs)`, if the left is a pattern, and gives
+    /// what it has become.
+    pub(super) fn imitate(
+        &mut self,
+        variable: Cell,
+        arguments: Span,
+        constant: Functor,
+        arity: usize,
+    ) -> Result<Option<Cell>, Exceeded> {
+        if !self.is_pattern(variable, arguments)? {
+            return Ok(None);
+        }
+        let binders = arguments.length;
+        let mut parts = std::mem::take(&mut self.workspace.kept);
+        parts.clear();
+        for _ in 0..arity {
+            let fresh = self.variable(variable.level())?;
+            parts.push(self.apply(fresh, binders as usize, |_, i| bound(binders - 1 - i))?);
+            parts.push(self.apply_to(fresh, arguments)?);
+        }
+        let body = self.node(constant, arity, |_, i| parts[2 * i as usize])?;
+        let solution = self.lambda(binders, body)?;
+        self.bind(variable, solution);
+        let instance = self.node(constant, arity, |_, i| parts[2 * i as usize + 1])?;
+        self.workspace.kept = parts;
+        Ok(Some(instance))
+    }
+}
