@@ -254,3 +254,112 @@ fn step(state: State, instruction: Instruction) -> Result<State, Invalid> {
         _ => return Err(Invalid::Misplaced(instruction.mnemonic())),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Instruction::*;
+    use super::*;
+    use crate::{Block, Item, Label, List, ListBuffer, Position, Slot};
+
+    const CONSTANT: Symbol = Symbol(0);
+    const UNARY: Symbol = Symbol(1);
+    const BINARY: Predicate = Predicate(0);
+
+    fn list<T: Item + 'static>(items: &[T]) -> List<'static, T> {
+        Box::leak(Box::new(ListBuffer::from_iter(items.iter().copied()))).list()
+    }
+
+    fn x(number: u32) -> In {
+        In(Register(number))
+    }
+
+    fn to(number: u32) -> Out {
+        Out(Register(number))
+    }
+
+    /// Verifies a clause of a binary predicate.
+    fn verify(instructions: &[Instruction]) -> Result<Block, Invalid> {
+        let mut program = Program::default();
+        program.declare_symbol(0)?;
+        program.declare_symbol(1)?;
+        program.declare_predicate(2)?;
+        let mut code = Vec::new();
+        instructions.iter().for_each(|instruction| instruction.encode(&mut code));
+        program.add_block(Role::Clause { predicate: BINARY, position: Position(0) }, &code)
+    }
+
+    /// A clause with two premises, whose second takes its arguments as `resume` says.
+    fn two_premises(resume: Instruction) -> Result<Block, Invalid> {
+        let (moves, predicate) = (list(&[]), BINARY);
+        let allocate = Allocate { values: list(&[x(0), x(1)]) };
+        verify(&[allocate, Call { moves, predicate }, resume, Execute { moves, predicate }])
+    }
+
+    #[test]
+    fn frames_keep_only_what_is_live() {
+        let both = list(&[(Slot(0), to(1)), (Slot(1), to(0))]);
+        assert_eq!(two_premises(ResumeLast { live: Count(2), loads: both }), Ok(Block(0)));
+        assert_eq!(two_premises(ResumeLast { live: Count(1), loads: both }), Err(Invalid::Slot));
+        assert_eq!(two_premises(ResumeLast { live: Count(3), loads: both }), Err(Invalid::Slot));
+        let kept_frame = two_premises(Resume { live: Count(2), loads: both });
+        assert_eq!(kept_frame, Err(Invalid::Misplaced("execute")));
+        assert_eq!(two_premises(Proceed {}), Err(Invalid::Misplaced("proceed")));
+    }
+
+    #[test]
+    fn no_register_survives_a_call() {
+        let one = ResumeLast { live: Count(2), loads: list(&[(Slot(0), to(0))]) };
+        assert_eq!(two_premises(one), Err(Invalid::Register(Register(1))));
+    }
+
+    #[test]
+    fn each_faulty_instruction_is_refused() {
+        let none = list(&[]);
+        let faults = [
+            (GetValue { subject: x(0), value: x(2) }, Invalid::Register(Register(2))),
+            (Introduce { target: to(1 << 30) }, Invalid::Register(Register(1 << 30))),
+            (GetConstant { subject: x(0), symbol: UNARY }, Invalid::Arity),
+            (GetConstant { subject: x(0), symbol: Symbol(2) }, Invalid::Undeclared("symbol")),
+            (
+                GetStructure { subject: x(0), symbol: CONSTANT, arguments: list(&[to(2)]) },
+                Invalid::Arity,
+            ),
+            (PutStructure { symbol: UNARY, arguments: none, target: to(0) }, Invalid::Arity),
+            (
+                PutOpen { symbol: UNARY, arguments: list(&[x(2)]), target: to(2) },
+                Invalid::Register(Register(2)),
+            ),
+            (PutLiteral { literal: Term(0), target: to(0) }, Invalid::Undeclared("literal")),
+            (PutLambda { binders: Count(0), body: x(0), target: to(0) }, Invalid::Arity),
+            (
+                PutBound { index: Index(MAX_NAMES), arguments: none, target: to(0) },
+                Invalid::TooManyNames,
+            ),
+            (Assume { block: Block(0), captures: none }, Invalid::Undeclared("block")),
+            (
+                Execute { moves: list(&[]), predicate: Predicate(1) },
+                Invalid::Undeclared("predicate"),
+            ),
+            (Call { moves: list(&[]), predicate: BINARY }, Invalid::Misplaced("call")),
+            (Jump { target: Label(0) }, Invalid::Misplaced("jump")),
+            (Commit {}, Invalid::Misplaced("commit")),
+            (Proceed {}, Invalid::Misplaced("proceed")),
+        ];
+        for (instruction, fault) in faults {
+            assert_eq!(verify(&[instruction, Proceed {}]), Err(fault), "{instruction:?}");
+        }
+        assert_eq!(verify(&[]), Err(Invalid::Unfinished));
+    }
+
+    #[test]
+    fn literals_are_ground_and_acyclic() {
+        let mut program = Program::default();
+        let unary = Head::Constant(program.declare_symbol(1).unwrap());
+        assert_eq!(program.add_literal(unary, &[Term(0)]), Err(Invalid::Undeclared("literal")));
+        assert_eq!(program.add_literal(unary, &[]), Err(Invalid::Arity));
+        assert_eq!(
+            program.add_literal(Head::Parameter(crate::Level(1)), &[]),
+            Err(Invalid::Literal)
+        );
+    }
+}

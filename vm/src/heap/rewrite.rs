@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::{Heap, Span};
 use crate::cell::{Address, Cell, Functor, Header, Summary, Tag};
 
-/// A subterm is remembered, in case it is shared, if it took this many nodes of work. So small
-/// terms never touch a hash table, and no node is copied more than this many times over.
+/// A subterm is remembered, in case it is shared, if it took this many nodes of work; so small terms
+/// never touch a hash table. Once one has indeed been shared, all are.
 const WORTH_REMEMBERING: u32 = 256;
 
 /// Where a subterm stands in the term that is rewritten.
@@ -98,7 +98,7 @@ impl Heap {
         base: usize,
     ) -> Result<Cell, R::Error> {
         let mut remembered = FxHashMap::<(Cell, Place), Cell>::default();
-        let mut work = 0;
+        let (mut work, mut worth_remembering) = (0, WORTH_REMEMBERING);
         loop {
             let (child, result, summary) = if let Some(address) = node.rest.next() {
                 let child = self.resolve(self.get(address));
@@ -109,6 +109,7 @@ impl Heap {
                     _ if !remembered.is_empty()
                         && let Some(&result) = remembered.get(&(child, node.inside)) =>
                     {
+                        worth_remembering = 1;
                         (child, result, self.summary(result))
                     }
                     visit => {
@@ -125,7 +126,7 @@ impl Heap {
                     Some(parent) => node = parent,
                     None => return Ok(result),
                 }
-                if work - finished.work_before >= WORTH_REMEMBERING {
+                if work - finished.work_before >= worth_remembering {
                     remembered.insert((finished.original, node.inside), result);
                     work = finished.work_before;
                 }
