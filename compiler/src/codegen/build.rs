@@ -4,8 +4,8 @@ use lp_bytecode::{Count, In, Index, Instruction, Invalid, ListBuffer, Symbol};
 
 use super::block::Writer;
 use super::chunk::Value;
-use super::deeper;
 use crate::hohh::{Head, Term, Terms, Variable};
+use crate::stack;
 
 /// A term as the machine will hold it.
 ///
@@ -34,7 +34,7 @@ fn before_binders(terms: &Terms, binders: u32, body: Term) -> Option<&[Term]> {
     let is_variable = |(index, &argument)| {
         let (inner, body) = under_lambdas(terms, argument);
         terms.head(body) == Head::Bound(Index(index + inner))
-            && deeper(|| before_binders(terms, inner, body)).is_some_and(<[Term]>::is_empty)
+            && stack::grow(|| before_binders(terms, inner, body)).is_some_and(<[Term]>::is_empty)
     };
     (0..).zip(last.iter().rev()).all(is_variable).then_some(before)
 }
@@ -65,7 +65,7 @@ impl<'a> Writer<'_, 'a> {
     }
 
     pub(super) fn build_all(&mut self, terms: &[Term]) -> Result<ListBuffer<In>, Invalid> {
-        deeper(|| terms.iter().map(|&term| Ok(self.build(term)?.read())).collect())
+        stack::grow(|| terms.iter().map(|&term| Ok(self.build(term)?.read())).collect())
     }
 
     pub(super) fn build(&mut self, term: Term) -> Result<Value, Invalid> {

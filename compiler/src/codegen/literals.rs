@@ -8,8 +8,8 @@ use hashbrown::HashTable;
 use lp_bytecode::{self as bytecode, Invalid, Program};
 use rustc_hash::FxBuildHasher;
 
-use super::deeper;
 use crate::hohh::{Head, Term, Terms};
+use crate::stack;
 
 /// The literals that a generator has added to its program, by their content.
 #[derive(Default)]
@@ -61,7 +61,7 @@ impl<'a> Literals<'a> {
             Head::Variable(_) => return Err(Invalid::Literal),
         };
         let inner = self.terms.arguments(term).iter();
-        let arguments: Vec<_> = deeper(|| {
+        let arguments: Vec<_> = stack::grow(|| {
             inner.map(|&argument| self.get(program, argument)).collect::<Result<_, _>>()
         })?;
         let literal = self.pool.intern(program, head, &arguments)?;

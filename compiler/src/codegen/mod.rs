@@ -84,8 +84,3 @@ impl Generator {
         unit.block(role, None, &query.unknowns, &premises)
     }
 }
-
-/// Runs `recurse` with enough stack, as terms and formulas may be nested to any depth.
-fn deeper<T>(recurse: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 4 << 20, recurse)
-}

@@ -4,9 +4,10 @@ use cranelift_entity::SecondaryMap;
 use lp_bytecode::{Block, Invalid, Role};
 use rustc_hash::FxHashSet;
 
+use super::Proofs;
 use super::block::Unit;
-use super::{Proofs, deeper};
 use crate::hohh::{Atom, ClauseId, Goal, Head, Hypothesis, Term, Terms, Variable};
+use crate::stack;
 
 /// A goal whose assumptions are compiled.
 pub(super) struct Premise<'a> {
@@ -69,7 +70,7 @@ impl<'a> Unit<'a> {
             steps.push(match hypothesis {
                 Hypothesis::Parameter(parameter) => Step::Introduce(parameter),
                 Hypothesis::Assumption(clause) => {
-                    let (block, captures) = deeper(|| self.assumption(clause))?;
+                    let (block, captures) = stack::grow(|| self.assumption(clause))?;
                     used.extend(&captures);
                     Step::Assume(block, captures)
                 }

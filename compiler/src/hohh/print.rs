@@ -1,24 +1,23 @@
 //! hohh in the paper's notation.
 //!
-//! Premises are written so that the one nearest the head is solved first, as in LF. Each variable
-//! of a formula gets a name that no other variable and no constant has.
+//! Premises are written so that the one nearest the head is solved first, as in LF.
 
 use std::io::{Result, Write};
 
-use cranelift_entity::SecondaryMap;
-use lp_bytecode::{Index, Predicate, Symbol};
-use rustc_hash::{FxHashMap, FxHashSet};
+use lp_bytecode::{Predicate, Symbol};
+use rustc_hash::FxHashSet;
 
+use super::line::{Line, Spelling};
 use super::{
-    Atom, ClauseId, Form, Formula, Goal, Head, Hypothesis, Query, Role, Term, Terms, Type,
-    Variable, Vocabulary,
+    ClauseId, Form, Formula, Goal, Hypothesis, Query, Role, Term, Terms, Type, Vocabulary,
 };
 use crate::stack;
 
 /// Writes the declarations and formulas of one vocabulary, a line each.
 pub struct Printer<'a> {
-    vocabulary: &'a Vocabulary,
-    reserved: FxHashSet<&'a str>,
+    pub(super) vocabulary: &'a Vocabulary,
+    pub(super) reserved: FxHashSet<&'a str>,
+    pub(super) spelling: Spelling,
 }
 
 impl<'a> Printer<'a> {
@@ -26,7 +25,8 @@ impl<'a> Printer<'a> {
     pub fn new(vocabulary: &'a Vocabulary) -> Self {
         let constants = vocabulary.constants.values().map(|constant| &*constant.name);
         let predicates = vocabulary.predicates.values().map(|relation| &*relation.name);
-        Self { vocabulary, reserved: constants.chain(predicates).collect() }
+        let spelling = Spelling { variable: str::to_owned, lambda: ["λ", ". "] };
+        Self { vocabulary, reserved: constants.chain(predicates).collect(), spelling }
     }
 
     /// Writes `c : τ.`, or `c : τ = t.` given a body, unless the program has no use for `symbol`.
@@ -51,7 +51,12 @@ impl<'a> Printer<'a> {
     pub fn predicate(&self, out: &mut dyn Write, predicate: Predicate) -> Result<()> {
         let relation = &self.vocabulary.predicates[predicate];
         write!(out, "{} : ", relation.name)?;
-        for &argument in &relation.arguments {
+        self.relation(out, &relation.arguments)
+    }
+
+    /// Writes `τ₁ -> … -> o.`
+    pub(super) fn relation(&self, out: &mut dyn Write, arguments: &[Type]) -> Result<()> {
+        for &argument in arguments {
             self.ty(out, argument, true)?;
             write!(out, " -> ")?;
         }
@@ -75,7 +80,7 @@ impl<'a> Printer<'a> {
         line.finish(formula)
     }
 
-    fn ty(&self, out: &mut dyn Write, ty: Type, nested: bool) -> Result<()> {
+    pub(super) fn ty(&self, out: &mut dyn Write, ty: Type, nested: bool) -> Result<()> {
         match self.vocabulary.types.form(ty) {
             Form::Sort(sort) => write!(out, "{}", self.vocabulary.sorts[sort]),
             Form::Arrow(domain, range) => stack::grow(|| {
@@ -89,52 +94,7 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// The state of writing one formula.
-struct Line<'a> {
-    printer: &'a Printer<'a>,
-    out: &'a mut dyn Write,
-    terms: &'a Terms,
-    taken: FxHashSet<String>,
-    /// The last number that was put after each stem.
-    suffixes: FxHashMap<String, u32>,
-    variables: SecondaryMap<Variable, String>,
-    /// The name of the λ at each depth, and how many of them are open.
-    lambdas: Vec<String>,
-    depth: usize,
-}
-
-impl<'a> Line<'a> {
-    fn new(printer: &'a Printer, out: &'a mut dyn Write, terms: &'a Terms) -> Self {
-        let (taken, suffixes, variables, lambdas) = Default::default();
-        Self { printer, out, terms, taken, suffixes, variables, lambdas, depth: 0 }
-    }
-
-    /// A line whose variables are named, those with a name of their own first.
-    fn naming(printer: &'a Printer, out: &'a mut dyn Write, formula: &'a Formula) -> Self {
-        let mut line = Self::new(printer, out, &formula.terms);
-        let (named, unnamed): (Vec<_>, Vec<_>) =
-            formula.variables.iter().partition(|(_, quantified)| quantified.name.is_some());
-        for (variable, quantified) in named.into_iter().chain(unnamed) {
-            let stem = match quantified.role {
-                Role::Parameter => "u",
-                Role::Unknown => "M",
-                Role::Premise | Role::Strict | Role::Residual => "a",
-            };
-            line.variables[variable] = line.fresh(quantified.name.as_deref().unwrap_or(stem));
-        }
-        line
-    }
-
-    fn fresh(&mut self, stem: &str) -> String {
-        let suffix = self.suffixes.entry(stem.to_owned()).or_default();
-        let mut name = stem.to_owned();
-        while self.printer.reserved.contains(&*name) || !self.taken.insert(name.clone()) {
-            *suffix += 1;
-            name = format!("{stem}{suffix}");
-        }
-        name
-    }
-
+impl Line<'_> {
     fn finish(self, formula: &Formula) -> Result<()> {
         let roles =
             [(Role::Strict, "strict"), (Role::Residual, "residual"), (Role::Premise, "premise")];
@@ -146,16 +106,6 @@ impl<'a> Line<'a> {
         let groups: Vec<String> = groups.collect();
         writeln!(self.out, ".")?;
         if groups.is_empty() { Ok(()) } else { writeln!(self.out, "  % {}", groups.join("; ")) }
-    }
-
-    fn parenthesised(
-        &mut self,
-        needed: bool,
-        inside: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        write!(self.out, "{}", if needed { "(" } else { "" })?;
-        stack::grow(|| inside(self))?;
-        write!(self.out, "{}", if needed { ")" } else { "" })
     }
 
     fn clause(&mut self, formula: &Formula, clause: ClauseId) -> Result<()> {
@@ -184,43 +134,5 @@ impl<'a> Line<'a> {
             }
             line.atom(&goal.atom)
         })
-    }
-
-    fn atom(&mut self, atom: &Atom) -> Result<()> {
-        write!(self.out, "{}", self.printer.vocabulary.predicates[atom.predicate].name)?;
-        self.arguments(atom.terms())
-    }
-
-    fn arguments(&mut self, arguments: impl IntoIterator<Item = Term>) -> Result<()> {
-        arguments.into_iter().try_for_each(|argument| {
-            write!(self.out, " ")?;
-            self.term(argument, true)
-        })
-    }
-
-    fn term(&mut self, term: Term, nested: bool) -> Result<()> {
-        let arguments = self.terms.arguments(term);
-        self.parenthesised(nested && !arguments.is_empty(), |line| {
-            let name = match line.terms.head(term) {
-                Head::Constant(symbol) => &line.printer.vocabulary.constants[symbol].name,
-                Head::Variable(variable) => &line.variables[variable],
-                Head::Bound(Index(index)) => &line.lambdas[line.depth - 1 - index as usize],
-                Head::Lambda(_) => return line.lambda(arguments[0]),
-            };
-            write!(line.out, "{name}")?;
-            line.arguments(arguments.iter().copied())
-        })
-    }
-
-    fn lambda(&mut self, body: Term) -> Result<()> {
-        if self.depth == self.lambdas.len() {
-            let name = self.fresh("x");
-            self.lambdas.push(name);
-        }
-        write!(self.out, "λ{}. ", self.lambdas[self.depth])?;
-        self.depth += 1;
-        self.term(body, false)?;
-        self.depth -= 1;
-        Ok(())
     }
 }

@@ -86,6 +86,7 @@ impl<'a> Encoder<'a> {
     }
 
     fn node(&mut self, term: Term, lambdas: u32) -> hohh::Term {
+        let term = if self.translator.unfolds { self.scratch.expose(term) } else { term };
         let head = match self.scratch.view(term) {
             View::Lambda(binder) => {
                 let head = hohh::Head::Lambda(self.flatten(binder.domain));

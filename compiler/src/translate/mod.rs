@@ -12,6 +12,7 @@
 mod encode;
 mod formulas;
 mod listing;
+mod lprolog;
 mod strictness;
 
 use cranelift_entity::packed_option::PackedOption;
@@ -21,6 +22,7 @@ use serde::{Deserialize, Serialize};
 
 use self::encode::Encoder;
 pub use self::listing::write_hohh;
+pub use self::lprolog::Module;
 use crate::hohh::{self, ClauseId, Formula, Query, Sort, Types, Vocabulary};
 use crate::lf::{Class, Constant, Definition, Goal, Scratch, Signature};
 
@@ -69,6 +71,8 @@ const HASTYPE: u32 = 0;
 /// Every method expects the signature that was last given to [`Translator::update`].
 pub struct Translator {
     translation: Translation,
+    /// Whether object definitions are unfolded too, for a target that has none.
+    unfolds: bool,
     types: Types,
     /// How many constants have been seen.
     seen: usize,
@@ -82,7 +86,7 @@ impl Translator {
     /// A translator for the empty signature.
     pub fn new(translation: Translation) -> Self {
         let (types, families, numbers, clauses) = Default::default();
-        Self { translation, types, seen: 0, families, numbers, clauses }
+        Self { translation, unfolds: false, types, seen: 0, families, numbers, clauses }
     }
 
     /// Which translation this is.
@@ -209,6 +213,7 @@ impl Translator {
         let declaration = signature.declaration(constant);
         match (signature.class(constant), declaration.definition) {
             (Class::Family(_), definition) => self.is_naive() && definition == Definition::None,
+            (Class::Object(_), definition) if self.unfolds => definition == Definition::None,
             (Class::Object(_), Definition::Abbreviation(_)) => {
                 declaration.is_clause && self.translation == Translation::Twelf
             }

@@ -1,0 +1,125 @@
+//! A whole signature's translation, as a λProlog module.
+//!
+//! λProlog has no definitions, so they are unfolded. The stored query number `n` becomes the
+//! predicate `query_n`, of its named variables and then its proof.
+//!
+//! A query must not see the clauses below it. So a clause that adds to a family which some query
+//! `n` above it could already reach begins with `not stop_at_n`, and the queries assume that.
+
+use std::io::{Result, Write};
+
+use super::encode::Encoder;
+use super::{Translation, Translator};
+use crate::hohh::{self, Formula, LambdaProlog, Query, Type, Vocabulary, respell};
+use crate::lf::{Class, Constant, Goal, Moment, Scratch, Signature};
+
+/// A stored query, with the terms and types of its predicate's arguments.
+struct Callable {
+    formula: Formula,
+    query: Query,
+    results: Vec<hohh::Term>,
+    types: Vec<Type>,
+}
+
+/// A signature, ready to be written in λProlog.
+pub struct Module<'a> {
+    signature: &'a Signature,
+    translator: Translator,
+    vocabulary: Vocabulary,
+    queries: Vec<Callable>,
+    moments: Vec<Moment>,
+}
+
+impl<'a> Module<'a> {
+    /// The module for `signature` under `translation`.
+    pub fn new(signature: &'a Signature, translation: Translation) -> Self {
+        let mut translator = Translator { unfolds: true, ..Translator::new(translation) };
+        translator.update(signature);
+        let callable = |(_, stored): (_, &crate::lf::Query)| {
+            Encoder::new(&mut translator, Scratch::new(signature)).callable(&stored.goal)
+        };
+        let queries = signature.queries().map(callable).collect();
+        let mut vocabulary = translator.vocabulary(signature);
+        respell(&mut vocabulary);
+        let moments = signature.queries().map(|(moment, _)| moment).collect();
+        Self { signature, translator, vocabulary, queries, moments }
+    }
+
+    /// Writes the declarations of sorts, constants and predicates.
+    pub fn write_declarations(&self, out: &mut dyn Write) -> Result<()> {
+        let syntax = LambdaProlog::new(&self.vocabulary, std::iter::empty());
+        syntax.declarations(out)?;
+        for (number, callable) in (1..).zip(&self.queries) {
+            syntax.predicate(out, &format!("query_{number}"), &callable.types)?;
+        }
+        (1..=self.last_stop()).try_for_each(|number| syntax.predicate(out, &stop_at(number), &[]))
+    }
+
+    /// Writes the clauses, and then the queries.
+    pub fn write_clauses(&mut self, out: &mut dyn Write) -> Result<()> {
+        let signature = self.signature;
+        let committing = signature.constants().filter(|&constant| {
+            signature.class(constant) == Class::Family(constant)
+                && signature.is_deterministic(constant, signature.now())
+        });
+        let syntax = LambdaProlog::new(
+            &self.vocabulary,
+            committing.map(|family| self.translator.goals(family)),
+        );
+        for constant in self.clauses() {
+            let guard = self.hidden_from(constant).map(|number| format!("not {}", stop_at(number)));
+            let (formula, clause) = self.translator.clause(signature, constant);
+            syntax.clause(out, &formula, clause, guard.as_deref())?;
+        }
+        let last_stop = self.last_stop();
+        for number in 1..last_stop {
+            writeln!(out, "{} :- {}.", stop_at(number + 1), stop_at(number))?;
+        }
+        for (number, Callable { formula, query, results, .. }) in (1..).zip(&self.queries) {
+            let assumed = (number <= last_stop).then(|| stop_at(number));
+            syntax.query(
+                out,
+                (&format!("query_{number}"), results),
+                (formula, query),
+                assumed.as_deref(),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn clauses(&self) -> impl Iterator<Item = Constant> + use<'a> {
+        let signature = self.signature;
+        signature.constants().filter(|&constant| signature.declaration(constant).is_clause)
+    }
+
+    /// The number of the last query above `clause`, if that query knows the clause's family.
+    fn hidden_from(&self, clause: Constant) -> Option<usize> {
+        let above = self.moments.partition_point(|moment| !moment.sees(clause));
+        let (Class::Object(family) | Class::Family(family)) = self.signature.class(clause);
+        self.moments[..above].last().filter(|moment| moment.sees(family)).map(|_| above)
+    }
+
+    fn last_stop(&self) -> usize {
+        self.clauses().filter_map(|clause| self.hidden_from(clause)).max().unwrap_or(0)
+    }
+}
+
+fn stop_at(query: usize) -> String {
+    format!("stop_at_{query}")
+}
+
+impl Encoder<'_> {
+    fn callable(mut self, goal: &Goal) -> Callable {
+        let query = self.query(goal);
+        let (mut results, mut types) = (Vec::new(), Vec::new());
+        for variable in &goal.named {
+            results.push(self.term(variable.value, 0));
+            types.push(self.flatten(variable.classifier));
+        }
+        if let Some(&proof) = query.unknowns.last() {
+            results.push(self.formula.terms.make(hohh::Head::Variable(proof), &[]));
+            types.push(self.formula.variables[proof].ty);
+        }
+        Callable { formula: self.formula, query, results, types }
+    }
+}
