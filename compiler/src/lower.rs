@@ -4,7 +4,9 @@
 //! a `%solve` or a small goal costs what it uses, however large the signature is.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use lp_bytecode::{Block, Invalid, Names, Position, Predicate, Program, Symbol, View};
+use lp_bytecode::{
+    Block, Invalid, Names, Position, Predicate, Program, ProofArgument, Symbol, View,
+};
 
 use crate::codegen::{Generator, Proofs};
 use crate::lf::{Class, Constant, Definition, Directive, Goal, Moment, Scratch, Signature};
@@ -119,7 +121,12 @@ impl Lowering {
 
     /// The program as a directive at `moment` sees it.
     pub fn view(&self, signature: &Signature, moment: Moment) -> View {
-        let mut view = View { end: Position(moment.constants), ..View::default() };
+        let proof = match (self.proofs, self.translator.translation()) {
+            (Proofs::Erased, _) => ProofArgument::Absent,
+            (_, Translation::Naive) => ProofArgument::First,
+            (_, Translation::Twelf | Translation::Strict) => ProofArgument::Last,
+        };
+        let mut view = View { end: Position(moment.constants), proof, ..View::default() };
         for (_, directive) in &signature.directives()[..moment.directives as usize] {
             let (list, family) = match *directive {
                 Directive::Deterministic(family) => (&mut view.deterministic, family),

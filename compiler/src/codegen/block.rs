@@ -35,6 +35,7 @@ impl<'a> Unit<'a> {
         role: Role,
         head: Option<&Atom>,
         given: &[Variable],
+        equations: &[[Term; 2]],
         premises: &[Premise],
     ) -> Result<Block, Invalid> {
         let has_proof = |head: &Atom| head.proof.is_some() && self.proofs != Proofs::Erased;
@@ -49,6 +50,10 @@ impl<'a> Unit<'a> {
         };
         if let Some(head) = head {
             writer.head(head)?;
+        }
+        for &[left, right] in equations {
+            let (subject, value) = (writer.build(left)?.read(), writer.build(right)?.read());
+            writer.emit(Instruction::GetValue { subject, value });
         }
         writer.body(premises)?;
         let code = writer.code;

@@ -68,7 +68,7 @@ impl Generator {
         let mut unit = Unit::new(program, formula, self.proofs, &mut self.pool);
         let premises = unit.premises(&clause.body)?;
         let role = Role::Clause { predicate: clause.head.predicate, position };
-        unit.block(role, Some(&clause.head), &[], &premises)
+        unit.block(role, Some(&clause.head), &[], &[], &premises)
     }
 
     /// Adds the code of `query` to the program.
@@ -81,6 +81,6 @@ impl Generator {
         let mut unit = Unit::new(program, formula, self.proofs, &mut self.pool);
         let premises = unit.premises(&query.goals)?;
         let role = Role::Query { unknowns: query.unknowns.len() as u32 };
-        unit.block(role, None, &query.unknowns, &premises)
+        unit.block(role, None, &query.unknowns, &query.equations, &premises)
     }
 }

@@ -101,7 +101,7 @@ impl<'a> Unit<'a> {
         };
         let predicate = clause.head.predicate;
         let role = Role::Assumption { predicate, captures: captures.len() as u32, name };
-        Ok((self.block(role, Some(&clause.head), &captures, &premises)?, captures))
+        Ok((self.block(role, Some(&clause.head), &captures, &[], &premises)?, captures))
     }
 
     fn variables_of(&mut self, atom: &Atom) -> Vec<Variable> {

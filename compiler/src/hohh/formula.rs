@@ -105,6 +105,8 @@ pub enum Hypothesis {
 pub struct Query {
     /// The variables whose values make up an answer, in order.
     pub unknowns: Vec<Variable>,
+    /// Equations between terms over the unknowns, which are imposed before any goal is solved.
+    pub equations: Vec<[Term; 2]>,
     /// The goals, in the order in which they are solved.
     pub goals: Vec<Goal>,
 }

@@ -73,8 +73,15 @@ impl<'a> Printer<'a> {
     /// Writes `?- G₁, …, Gₙ.`
     pub fn query(&self, out: &mut dyn Write, formula: &Formula, query: &Query) -> Result<()> {
         let mut line = Line::naming(self, out, formula);
+        write!(line.out, "?- ")?;
+        for &[left, right] in &query.equations {
+            line.term(left, true)?;
+            write!(line.out, " = ")?;
+            line.term(right, true)?;
+            write!(line.out, ", ")?;
+        }
         for (number, goal) in query.goals.iter().enumerate() {
-            write!(line.out, "{}", if number == 0 { "?- " } else { ", " })?;
+            write!(line.out, "{}", if number == 0 { "" } else { ", " })?;
             line.goal(formula, goal, query.goals.len() > 1)?;
         }
         line.finish(formula)

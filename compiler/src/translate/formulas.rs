@@ -73,7 +73,11 @@ impl Encoder<'_> {
         let (name, ty) = (goal.proof.as_deref().map(Box::from), self.flatten(rest));
         let proof = self.formula.variables.push(Quantified { name, ty, role: Role::Unknown });
         let goals = vec![self.negative(rest, proof)];
-        Query { unknowns: self.context.iter().copied().chain([proof]).collect(), goals }
+        Query {
+            unknowns: self.context.iter().copied().chain([proof]).collect(),
+            equations: Vec::new(),
+            goals,
+        }
     }
 
     /// `⟦ty⟧⁺ subject`.
