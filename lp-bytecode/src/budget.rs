@@ -63,6 +63,11 @@ impl Budget {
         Self { cancelled: Some(flag), ..self }
     }
 
+    /// Allows `time` more, to make up for a pause.
+    pub fn extend(&mut self, time: Duration) {
+        self.deadline = self.deadline.and_then(|deadline| deadline.checked_add(time));
+    }
+
     /// The most inferences allowed.
     pub fn steps(&self) -> u64 {
         self.steps.unwrap_or(u64::MAX)

@@ -122,6 +122,11 @@ impl Machine {
         Ok(())
     }
 
+    /// What the current query may still spend.
+    pub fn budget_mut(&mut self) -> &mut Budget {
+        &mut self.state.heap.budget
+    }
+
     /// Searches until there is something to report. After the end or a limit, it reports that again.
     pub fn resume(&mut self) -> Result<Event, Exceeded> {
         let code = Code { program: &self.program, image: &self.image };
