@@ -23,7 +23,7 @@ impl Moment {
 pub enum Directive {
     /// `%infix`, `%prefix` or `%postfix`.
     Fixity(Constant, Fixity),
-    /// `%name`, for a family that is not defined.
+    /// `%name`, for a type family.
     Name(Constant, NamePreference),
     /// `%deterministic`, for one family.
     Deterministic(Constant),
@@ -123,6 +123,10 @@ pub struct Goal {
     pub variables: u32,
     /// The variables that the goal's text names, in order of first occurrence there.
     pub named: Vec<GoalVariable>,
+    /// Equations between the variables that reconstruction had to postpone. The goal is only
+    /// well-typed where they hold, so search has to start by imposing them. Both sides are under
+    /// the `n` quantifiers, and have the same λs for any other variables that they mention.
+    pub constraints: Vec<[Term; 2]>,
     /// The `M` of `M : G`.
     pub proof: Option<String>,
 }

@@ -31,6 +31,14 @@ impl Names {
         self.first + self.ends.len()
     }
 
+    /// Adds the names of a table made by [`Names::above`], none of which is here yet.
+    pub(super) fn append(&mut self, above: &Self) {
+        for name in (above.first..above.end()).map(Name::new) {
+            let same = self.intern(above.text(name));
+            debug_assert_eq!(same, name);
+        }
+    }
+
     pub(super) fn holds(&self, name: Name) -> bool {
         name.index() >= self.first
     }

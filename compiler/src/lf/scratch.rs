@@ -31,6 +31,12 @@ pub struct Scratch<'a> {
     pub(super) shifted: FxHashMap<(Term, u32, u32), Term>,
 }
 
+/// The content of a scratch space, on its way into the signature.
+pub(crate) struct Extension {
+    pub(super) store: Store,
+    pub(super) names: Names,
+}
+
 impl<'a> Scratch<'a> {
     /// An empty space on top of `signature`. It allocates nothing.
     pub fn new(signature: &'a Signature) -> Self {
@@ -54,6 +60,12 @@ impl<'a> Scratch<'a> {
             first_meta: self.meta_count(),
             ..Scratch::new(self.signature)
         }
+    }
+
+    /// Gives up the terms and names of a space that is not nested and has no meta-variables.
+    pub(crate) fn into_extension(self) -> Extension {
+        debug_assert!(self.parent.is_none() && self.metas.is_empty());
+        Extension { store: self.store, names: self.names }
     }
 
     /// The signature at the bottom.
@@ -103,11 +115,24 @@ impl<'a> Scratch<'a> {
         self.signature.target_in(classifier, |term| self.view(term))
     }
 
+    /// The names and domains of the first `count` Πs or λs of `term`, and what is under them.
+    pub fn binders(&self, mut term: Term, count: u32) -> (Vec<(Option<Name>, Term)>, Term) {
+        let mut binders = Vec::new();
+        while binders.len() < count as usize
+            && let View::Pi(_, binder) | View::Lambda(binder) = self.view(term)
+        {
+            binders.push((binder.name, binder.domain));
+            term = binder.body;
+        }
+        (binders, term)
+    }
+
     /// The term with this outermost node.
     #[inline]
     pub fn intern(&mut self, view: View<'_>) -> Term {
         let (signature, parent) = (self.signature, self.parent);
-        self.store.intern(view, |term| store_below(signature, parent, term).summary(term))
+        let below = |term| store_below(signature, parent, term).summary(term);
+        self.store.intern(view, &signature.store, below)
     }
 
     /// `head arguments`.
@@ -127,7 +152,7 @@ impl<'a> Scratch<'a> {
 
     /// The name that is spelt `text`.
     pub fn name(&mut self, text: &str) -> Name {
-        self.names.intern(text)
+        self.signature.names.find(text).unwrap_or_else(|| self.names.intern(text))
     }
 
     /// The spelling of `name`.

@@ -4,10 +4,11 @@
 //! constants that were declared before them.
 
 use cranelift_entity::packed_option::PackedOption;
-use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 use super::names::Names;
+use super::scratch::Extension;
 use super::store::{Store, Summary};
 use super::{Directive, Fixity, Head, Moment, Name, NamePreference, Query, Term, View};
 
@@ -37,10 +38,11 @@ pub struct Location {
 pub enum Definition {
     /// Nothing: `c : A.`
     None,
-    /// `c : A = M.` It stays folded in terms.
+    /// `c : A = M.` It stays folded in terms. `M` is strict in its arguments, so `c` is
+    /// injective.
     Folded(Term),
-    /// `%abbrev c : A = M.`, or a definition that is not strict in its arguments. It is expanded
-    /// wherever it is used, so no term mentions it.
+    /// `%abbrev c : A = M.`, or a result of `%solve` or `%define` that is not strict in its
+    /// arguments. It is expanded wherever it is used, so no term mentions it.
     Abbreviation(Term),
 }
 
@@ -119,6 +121,11 @@ impl Signature {
         self.store.summary(term).loose
     }
 
+    #[inline]
+    pub(crate) fn summary(&self, term: Term) -> Summary {
+        self.store.summary(term)
+    }
+
     /// How many terms there are. Their ids are the numbers below this.
     pub fn term_count(&self) -> usize {
         self.store.end()
@@ -127,6 +134,11 @@ impl Signature {
     /// The spelling of `name`.
     pub fn text(&self, name: Name) -> &str {
         self.names.text(name)
+    }
+
+    /// The spellings of all names, in order.
+    pub(crate) fn spellings(&self) -> impl Iterator<Item = &str> {
+        (0..self.names.end()).map(|name| self.text(Name::new(name)))
     }
 
     /// The path of `file`, as it was given.
@@ -246,6 +258,16 @@ impl Signature {
         })
     }
 
+    /// Whether `constant` has the explicit arguments that `fixity` needs.
+    pub(crate) fn can_be(&self, constant: Constant, fixity: Fixity) -> bool {
+        let Declaration { classifier, implicit, .. } = *self.declaration(constant);
+        let codomain = |term, _| match self.view(term) {
+            View::Pi(_, binder) => Some(binder.body),
+            _ => None,
+        };
+        (0..implicit as usize + fixity.operands()).try_fold(classifier, codomain).is_some()
+    }
+
     /// The `%name` preference for `family` at `moment`.
     pub fn name_preference(&self, family: Constant, moment: Moment) -> Option<&NamePreference> {
         self.about(family, moment).find_map(|directive| match directive {
@@ -267,10 +289,11 @@ impl Signature {
 
 /// Growing a signature. Nothing is checked here: that is for the loader and the kernel.
 impl Signature {
-    /// Finds or adds a term.
-    #[inline]
-    pub(crate) fn intern(&mut self, view: View<'_>) -> Term {
-        self.store.intern(view, |_| unreachable!("a signature has no store below it"))
+    /// Takes over what was built in a scratch space on the signature as it now stands. The ids of
+    /// that space stay valid.
+    pub(crate) fn extend(&mut self, extension: Extension) {
+        self.store.append(extension.store);
+        self.names.append(&extension.names);
     }
 
     /// Adds a term that is known to be new.

@@ -128,18 +128,55 @@ impl Store {
         self.nodes[term.index() - self.first].1
     }
 
-    /// Finds or adds a node. `below` summarises those of its children that other stores hold.
+    /// Finds a node here or in `bottom`, the lowest store, or else adds it here. `below` summarises
+    /// those of its children that other stores hold.
     #[inline]
-    pub(super) fn intern(&mut self, view: View<'_>, below: impl Fn(Term) -> Summary) -> Term {
+    pub(super) fn intern(
+        &mut self,
+        view: View<'_>,
+        bottom: &Store,
+        below: impl Fn(Term) -> Summary,
+    ) -> Term {
         let hash = FxBuildHasher.hash_one(view) as u32;
-        let same = |&(term, other): &(Term, u32)| other == hash && self.view(term) == view;
-        if let Some(&(term, _)) = self.table.find(widen(hash), same) {
+        if let Some(term) = self.find(view, hash) {
+            return term;
+        }
+        if view.children().all(|(child, _)| child.index() < bottom.end())
+            && let Some(term) = bottom.find(view, hash)
+        {
             return term;
         }
         let child = |term| if self.holds(term) { self.summary(term) } else { below(term) };
         let term = self.push(view, Summary::of(view, child));
-        self.table.insert_unique(widen(hash), (term, hash), |&(_, hash)| widen(hash));
+        self.index(term, hash);
         term
+    }
+
+    #[inline]
+    fn find(&self, view: View<'_>, hash: u32) -> Option<Term> {
+        let same = |&(term, other): &(Term, u32)| other == hash && self.view(term) == view;
+        self.table.find(widen(hash), same).map(|&(term, _)| term)
+    }
+
+    #[inline]
+    fn index(&mut self, term: Term, hash: u32) {
+        self.table.insert_unique(widen(hash), (term, hash), |&(_, hash)| widen(hash));
+    }
+
+    /// Adds the terms of a store made by [`Store::above`].
+    pub(super) fn append(&mut self, above: Self) {
+        assert_eq!(above.first, self.end(), "the store has grown since the other was put on it");
+        let offset = self.arguments.len() as u32;
+        self.arguments.extend(above.arguments);
+        self.nodes.extend(above.nodes.into_iter().map(|(shape, summary)| match shape {
+            Shape::Root { head, start, end } => {
+                (Shape::Root { head, start: start + offset, end: end + offset }, summary)
+            }
+            _ => (shape, summary),
+        }));
+        for (term, hash) in above.table {
+            self.index(term, hash);
+        }
     }
 
     /// Adds a node without looking for an equal one.

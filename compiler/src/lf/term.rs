@@ -35,7 +35,8 @@ pub enum Head {
 pub enum Dependency {
     /// `A -> B`: a premise or an assumption. The body does not mention the variable.
     Arrow,
-    /// `{x:A} B`: a quantifier. Only in a goal can the body fail to mention the variable.
+    /// `{x:A} B`: a quantifier. The body mentions the variable, except perhaps in a goal or among
+    /// the implicit quantifiers of a definition.
     Dependent,
 }
 

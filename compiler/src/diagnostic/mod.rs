@@ -1,0 +1,146 @@
+//! What is wrong with a source, and where.
+
+mod problem;
+mod render;
+mod spelling;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use problem::Problem;
+pub(crate) use spelling::closest;
+
+use crate::source::{Position, Source, Span};
+
+/// Whether a diagnostic stops a signature or goal from being used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    /// It does.
+    Error,
+    /// It does not.
+    Warning,
+}
+
+/// A remark below the marked source.
+#[derive(Clone, Debug)]
+enum Remark {
+    Note(String),
+    Help(String),
+}
+
+#[derive(Clone, Debug)]
+struct Content {
+    severity: Severity,
+    problem: Problem,
+    source: Option<Arc<Source>>,
+    span: Span,
+    /// Other places in the same source that explain the problem.
+    related: Vec<(Span, String)>,
+    remarks: Vec<Remark>,
+}
+
+/// An error or a warning. It displays as `file:line:column: message`.
+#[derive(Clone, Debug)]
+pub struct Diagnostic(Box<Content>);
+
+impl Diagnostic {
+    /// An error at `span`. It has no place until [`Diagnostic::within`] says in which source.
+    pub(crate) fn error(problem: Problem, span: Span) -> Self {
+        let (related, remarks) = (Vec::new(), Vec::new());
+        let severity = Severity::Error;
+        Self(Box::new(Content { severity, problem, source: None, span, related, remarks }))
+    }
+
+    pub(crate) fn into_warning(mut self) -> Self {
+        self.0.severity = Severity::Warning;
+        self
+    }
+
+    pub(crate) fn at(mut self, span: Span) -> Self {
+        self.0.span = span;
+        self
+    }
+
+    pub(crate) fn within(mut self, source: &Arc<Source>) -> Self {
+        self.0.source = Some(Arc::clone(source));
+        self
+    }
+
+    pub(crate) fn related(mut self, span: Span, label: impl Into<String>) -> Self {
+        self.0.related.push((span, label.into()));
+        self
+    }
+
+    pub(crate) fn note(mut self, text: impl Into<String>) -> Self {
+        self.0.remarks.push(Remark::Note(text.into()));
+        self
+    }
+
+    pub(crate) fn help(mut self, text: impl Into<String>) -> Self {
+        self.0.remarks.push(Remark::Help(text.into()));
+        self
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        self.0.span
+    }
+
+    /// Whether it is an error.
+    pub fn severity(&self) -> Severity {
+        self.0.severity
+    }
+
+    /// What is wrong.
+    pub fn problem(&self) -> &Problem {
+        &self.0.problem
+    }
+
+    /// The name of the source, unless the problem is that it cannot be read.
+    pub fn file(&self) -> Option<&str> {
+        self.0.source.as_deref().map(Source::name)
+    }
+
+    /// Where the problem starts in [`Diagnostic::file`].
+    pub fn position(&self) -> Option<Position> {
+        self.0.source.as_ref().map(|source| source.position(self.0.span.range().start))
+    }
+
+    /// The problem with its notes and hints, on one line and without its place.
+    pub fn message(&self) -> String {
+        let mut message = self.0.problem.to_string();
+        if let Some(detail) = self.0.problem.detail() {
+            message = format!("{message}: {detail}");
+        }
+        for Remark::Note(text) | Remark::Help(text) in &self.0.remarks {
+            message = format!("{message}; {text}");
+        }
+        message
+    }
+}
+
+/// An error without a place.
+impl From<Problem> for Diagnostic {
+    fn from(problem: Problem) -> Self {
+        Self::error(problem, Span::default())
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let (Some(file), Some(Position { line, column })) = (self.file(), self.position()) {
+            write!(f, "{file}:{line}:{column}: ")?;
+        }
+        f.write_str(&self.message())
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// `text`, cut short if it is too long to quote in a message.
+pub(crate) fn abridged(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 400;
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{} …", &text[..end]),
+        None => text.to_owned(),
+    }
+}

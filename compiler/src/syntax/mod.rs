@@ -1,0 +1,18 @@
+//! Twelf's concrete syntax.
+//!
+//! A source is parsed one statement at a time, because each may change the fixities with which the
+//! next is read. Syntax trees live in an arena and borrow their names from the source.
+
+pub(crate) mod ast;
+mod expression;
+mod lexer;
+mod parser;
+mod recovery;
+mod split;
+mod statement;
+
+pub use expression::MAX_NESTING;
+pub(crate) use lexer::{Kind, Lexer, is_reserved, is_variable_name};
+pub(crate) use parser::Parser;
+pub(crate) use recovery::Wreck;
+pub use split::{Split, split_goal};
