@@ -2,7 +2,7 @@
 
 use super::generalise::generalise;
 use super::loader::{Loader, Site};
-use super::statement::Outcome;
+use super::statement::{ANONYMOUS, Outcome};
 use super::{Unsolved, check_goal, refusal, strictness};
 use crate::diagnostic::{Diagnostic, Problem, abridged};
 use crate::kernel::{self, Claim};
@@ -54,20 +54,18 @@ impl Loader<'_> {
                     Err(_) => Definition::Abbreviation(body),
                 }
             });
-            declarations.extend(name.map(|name| Declaration {
-                name: scratch.name(name),
+            declarations.push(Declaration {
+                name: scratch.name(name.unwrap_or(ANONYMOUS)),
                 classifier: typed.classifier,
                 implicit,
                 definition,
                 is_clause: false,
                 location: site.location,
-            }));
+            });
         }
-        if !declarations.is_empty() {
-            let extension = scratch.into_extension();
-            self.loaded.signature.extend(extension);
-            declarations.into_iter().for_each(|declaration| self.declare(declaration));
-        }
+        let extension = scratch.into_extension();
+        self.loaded.signature.extend(extension);
+        declarations.into_iter().for_each(|declaration| self.declare(declaration));
         Ok(())
     }
 }

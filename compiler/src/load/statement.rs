@@ -16,6 +16,9 @@ use crate::syntax::ast::{self, Identifier, Modifier, Statement};
 
 pub(super) type Outcome<T = ()> = Result<T, Diagnostic>;
 
+/// The name of an anonymous definition. It is no identifier, so nothing can mention the constant.
+pub(super) const ANONYMOUS: &str = "_";
+
 impl Loader<'_> {
     pub(super) fn statement(&mut self, statement: Statement<'_>, site: Site<'_>) -> Outcome {
         let directive = match statement {
@@ -83,20 +86,20 @@ impl Loader<'_> {
                 Definition::Folded(body)
             }
         };
-        if let Some(name) = written.name {
-            let is_object = scratch.target(typed.classifier).is_some();
-            let declaration = Declaration {
-                name: scratch.name(name),
-                classifier: typed.classifier,
-                implicit,
-                definition,
-                is_clause: is_object && (typed.body.is_none() || modifier == Modifier::Clause),
-                location: site.location,
-            };
-            let extension = scratch.into_extension();
-            self.loaded.signature.extend(extension);
-            self.declare(declaration);
-        }
+        let is_object = scratch.target(typed.classifier).is_some();
+        let is_used =
+            typed.body.is_none() || modifier == Modifier::Clause && written.name.is_some();
+        let declaration = Declaration {
+            name: scratch.name(written.name.unwrap_or(ANONYMOUS)),
+            classifier: typed.classifier,
+            implicit,
+            definition,
+            is_clause: is_object && is_used,
+            location: site.location,
+        };
+        let extension = scratch.into_extension();
+        self.loaded.signature.extend(extension);
+        self.declare(declaration);
         suspects.into_iter().for_each(|warning| self.warn(warning, site.source));
         Ok(())
     }
