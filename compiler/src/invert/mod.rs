@@ -20,9 +20,10 @@ mod shapes;
 mod unknowns;
 
 use lp_bytecode::{self as bytecode, Answer, Budget, Exceeded};
+use smallvec::SmallVec;
 
 use self::rules::{Expected, Inverter};
-use crate::lf::{Constant, Goal, Head, Scratch, Term, View};
+use crate::lf::{Constant, Goal, Head, Scratch, Term};
 
 /// Why an answer was not turned into LF.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -85,15 +86,9 @@ pub fn solution(
     if !(variables..=variables + 1).contains(&answer.values.len()) {
         return Err(NoInverse::Arity.into());
     }
-    let mut types = Vec::with_capacity(variables + 1);
-    let mut rest = goal.quantified;
-    while types.len() < variables
-        && let View::Pi(_, binder) = scratch.view(rest)
-    {
-        types.push(binder.domain);
-        rest = binder.body;
-    }
-    types.push(rest);
+    let (quantifiers, proper) = scratch.binders(goal.quantified, goal.variables);
+    let types: SmallVec<[Term; 8]> =
+        quantifiers.iter().map(|&(_, ty)| ty).chain([proper]).collect();
 
     let problem = Problem { answer, values: &answer.values, types: &types, is_closed: true };
     let (mut values, constraints) = problem.solve(scratch, budget)?;

@@ -19,7 +19,7 @@ use super::{Translation, symbol};
 use crate::hohh::{
     self, Atom, Clause, ClauseId, Goal, Head, Hypothesis, Quantified, Query, Role, Variable,
 };
-use crate::lf::{self, Binder, Constant, Dependency, Index, Term, View};
+use crate::lf::{self, Constant, Dependency, Index, Name, Term, View};
 use crate::stack;
 
 impl Translation {
@@ -62,22 +62,17 @@ impl Encoder<'_> {
 
     /// `⟦G⟧⁻ M`, in which `M` and the variables of `G` are unknown.
     pub(super) fn query(&mut self, goal: &lf::Goal) -> Query {
-        let mut rest = goal.quantified;
-        while self.context.len() < goal.variables as usize
-            && let View::Pi(_, binder) = self.scratch.view(rest)
-        {
-            let unknown = self.quantify(binder, Role::Unknown);
+        let (variables, rest) = self.scratch.binders(goal.quantified, goal.variables);
+        for (name, ty) in variables {
+            let unknown = self.quantify(name, ty, Role::Unknown);
             self.context.push(unknown);
-            rest = binder.body;
         }
+        let sides = goal.constraints.iter();
+        let equations = sides.map(|sides| sides.map(|side| self.term(side, 0))).collect();
         let (name, ty) = (goal.proof.as_deref().map(Box::from), self.flatten(rest));
         let proof = self.formula.variables.push(Quantified { name, ty, role: Role::Unknown });
         let goals = vec![self.negative(rest, proof)];
-        Query {
-            unknowns: self.context.iter().copied().chain([proof]).collect(),
-            equations: Vec::new(),
-            goals,
-        }
+        Query { unknowns: self.context.iter().copied().chain([proof]).collect(), equations, goals }
     }
 
     /// `⟦ty⟧⁺ subject`.
@@ -95,7 +90,7 @@ impl Encoder<'_> {
                 Dependency::Dependent if strict => Role::Strict,
                 Dependency::Dependent => Role::Residual,
             };
-            let variable = self.quantify(binder, role);
+            let variable = self.quantify(binder.name, binder.domain, role);
             if self.translator.translation.solves(role) {
                 let goal = stack::grow(|| self.negative(binder.domain, variable));
                 if role == Role::Premise { &mut premises } else { &mut checks }.push(goal);
@@ -122,7 +117,7 @@ impl Encoder<'_> {
         let (telescope, outer) = (self.scratch.telescope(ty), self.context.len());
         let mut hypotheses = Vec::new();
         for &(dependency, binder) in &telescope.binders {
-            let parameter = self.quantify(binder, Role::Parameter);
+            let parameter = self.quantify(binder.name, binder.domain, Role::Parameter);
             hypotheses.push(Hypothesis::Parameter(parameter));
             if self.translator.translation.assumes(dependency) {
                 let clause = self.positive(binder.domain, Subject::Head(Head::Variable(parameter)));
@@ -147,9 +142,9 @@ impl Encoder<'_> {
         }
     }
 
-    fn quantify(&mut self, binder: Binder, role: Role) -> Variable {
-        let name = binder.name.map(|name| self.scratch.text(name).into());
-        let ty = self.flatten(binder.domain);
+    fn quantify(&mut self, name: Option<Name>, ty: Term, role: Role) -> Variable {
+        let name = name.map(|name| self.scratch.text(name).into());
+        let ty = self.flatten(ty);
         self.formula.variables.push(Quantified { name, ty, role })
     }
 

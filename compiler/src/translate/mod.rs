@@ -18,7 +18,6 @@ mod strictness;
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use lp_bytecode::{Goals, Position, Predicate, Symbol};
-use serde::{Deserialize, Serialize};
 
 use self::encode::Encoder;
 pub use self::listing::write_hohh;
@@ -30,7 +29,7 @@ use crate::lf::{Class, Constant, Definition, Goal, Scratch, Signature};
 ///
 /// In a clause `{x1:A1} ... {xn:An} B`, each variable has a [`Role`](hohh::Role), and the
 /// translations differ in which of them get a goal `xi : Ai`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Translation {
     /// Twelf's reading: only premises get a goal, and a goal's `{x:A}` assumes nothing about `x`.
     #[default]
