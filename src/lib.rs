@@ -1,3 +1,69 @@
-//! Compiles LF signatures and runs them as logic programs.
+//! Runs LF signatures, written in Twelf's syntax, as logic programs.
+//!
+//! This is the library behind the `lfc` and `lfvm` commands. A [`Compiler`] turns sources into a
+//! [`Program`], which can be saved as an object file, and which gives the [`Solutions`] of a goal
+//! one at a time.
+//!
+//! ```
+//! use lfc::{Compiler, Options};
+//!
+//! let source = "
+//!     nat : type.  z : nat.  s : nat -> nat.
+//!     plus : nat -> nat -> nat -> type.
+//!     plus/z : plus z N N.
+//!     plus/s : plus (s M) N (s P) <- plus M N P.";
+//! let mut program = Compiler::new().compile_text("plus.elf", source)?;
+//!
+//! let mut sums = Vec::new();
+//! for solution in program.solve("plus M N (s z)", &Options::new())? {
+//!     let solution = solution?;
+//!     sums.push(format!("{} + {}", solution.get("M").unwrap(), solution.get("N").unwrap()));
+//! }
+//! assert_eq!(sums, ["z + s z", "s z + z"]);
+//! # Ok::<(), lfc::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | compile files, or open an object file | [`Compiler::load`], [`Program::open`] |
+//! | solve a goal, or run a `%query` | [`Program::solve`], [`Program::run`] |
+//! | choose the search, or ask for proofs | [`Options`] |
+//! | bound or cancel a search | [`Limits`], [`Cancel`] |
+//! | see why a goal fails | [`Solutions::explain`], [`Options::trace`] |
+//!
+//! Goals go in and terms come out as text in Twelf's syntax.
+//!
+//! # Compatibility
+//!
+//! Later releases only add to this API. The wording of messages and listings may change. The crates
+//! that this one is built on, `lf-compiler`, `lp-bytecode` and `lp-vm`, are internal: none of their
+//! types appears here, and they may change in any release.
 
 #![forbid(unsafe_code)]
+
+mod compiler;
+mod derivation;
+mod engine;
+mod error;
+mod goal;
+mod limits;
+mod object;
+mod options;
+mod present;
+mod program;
+mod solution;
+mod solutions;
+mod statistics;
+mod trace;
+
+pub use compiler::{Compiler, Progress};
+pub use derivation::Derivation;
+pub use error::{Diagnostic, Error, ErrorKind};
+pub use goal::{Goal, GoalReader, StoredQuery};
+pub use limits::{Cancel, Limit, Limits};
+pub use options::{Options, Search, Translation};
+pub use program::{Listing, Program};
+pub use solution::Solution;
+pub use solutions::{Ending, Event, Solutions};
+pub use statistics::Statistics;
+pub use trace::{Explanation, Step};

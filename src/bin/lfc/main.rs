@@ -1,0 +1,113 @@
+//! `lfc`: compiles Twelf sources to an object file, or prints one of the stages on the way.
+
+#![forbid(unsafe_code)]
+
+#[path = "../../cli/mod.rs"]
+mod cli;
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, ValueEnum, ValueHint};
+use clap_complete::Shell;
+use lfc::{Listing, Program};
+
+use self::cli::flags::{LimitFlags, TranslationFlag};
+use self::cli::{Status, interrupt, report};
+
+const EXAMPLES: &str = "\
+Examples:
+  lfc sig.elf                  Write sig.lfo, for lfvm to run
+  lfc sources.cfg -o all.lfo   Compile the files that sources.cfg lists
+  lfc sig.elf --emit lf        Show what type reconstruction has filled in
+  lfc sig.elf --emit hohh --translation naive
+
+lfc checks types and runs each %solve. It does not check %mode, %total or other metatheory.";
+
+/// Compile LF signatures in Twelf's syntax to bytecode
+#[derive(Parser)]
+#[command(name = "lfc", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Arguments {
+    /// Twelf sources, or .cfg files that list them, loaded in order into one signature
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(required_unless_present = "completions")]
+    files: Vec<PathBuf>,
+
+    /// The object file to write [default: the first FILE with the extension .lfo]
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+
+    /// How to read the signature as a logic program
+    #[arg(long, value_name = "NAME")]
+    translation: Option<TranslationFlag>,
+
+    /// Print a stage, and write no object file
+    #[arg(long, value_name = "STAGE")]
+    emit: Option<Stage>,
+
+    /// Show implicit arguments in --emit lf
+    #[arg(long)]
+    implicit: bool,
+
+    /// Print a completion script for a shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    completions: Option<Shell>,
+
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Stage {
+    /// The signature after type reconstruction
+    Lf,
+    /// Its translation to hereditary Harrop formulas
+    Hohh,
+    /// The bytecode
+    Asm,
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    interrupt::listen();
+    cli::exit_code(run(&arguments))
+}
+
+fn run(arguments: &Arguments) -> io::Result<Status> {
+    if let Some(shell) = arguments.completions {
+        return cli::completions::<Arguments>(shell);
+    }
+    let loaded = cli::load(&arguments.files, arguments.translation, arguments.limits.limits());
+    let outcome = match (loaded, arguments.emit) {
+        (Ok(program), Some(stage)) => return emit(&program, stage, arguments),
+        (Ok(program), None) => save(&program, arguments),
+        (Err(error), _) => Err(error),
+    };
+    Ok(outcome.unwrap_or_else(|error| {
+        report::failure(&error);
+        Status::of(&error)
+    }))
+}
+
+fn emit(program: &Program, stage: Stage, arguments: &Arguments) -> io::Result<Status> {
+    if arguments.output.is_some() {
+        report::warning("-o is ignored: this stage is printed to standard output");
+    }
+    let listing = match stage {
+        Stage::Lf if arguments.implicit => Listing::ExplicitLf,
+        Stage::Lf => Listing::Lf,
+        Stage::Hohh => Listing::Hohh,
+        Stage::Asm => Listing::Bytecode,
+    };
+    let mut out = BufWriter::new(io::stdout().lock());
+    program.write_listing(listing, &mut out)?;
+    out.flush().map(|()| Status::Done)
+}
+
+/// Writing is shielded, so that Ctrl-C leaves no temporary file behind.
+fn save(program: &Program, arguments: &Arguments) -> Result<Status, lfc::Error> {
+    let path = arguments.output.clone().unwrap_or_else(|| arguments.files[0].with_extension("lfo"));
+    let (saved, was_interrupted) = interrupt::shielded(|| program.save(path));
+    saved.map(|()| if was_interrupted { Status::Interrupted } else { Status::Done })
+}

@@ -1,0 +1,103 @@
+//! Results as JSON, one object a line.
+
+use std::io;
+
+use lfc::{ErrorKind, Limit, Search, Solution};
+use serde::{Serialize, Serializer};
+
+use crate::arguments::ProofForm;
+use crate::output::{Format, Reason, Summary};
+
+#[derive(Serialize)]
+#[serde(tag = "event", rename_all = "lowercase")]
+enum Line<'a> {
+    Query {
+        goal: &'a str,
+    },
+    Solution {
+        #[serde(serialize_with = "as_bindings")]
+        bindings: &'a Solution,
+        #[serde(serialize_with = "as_constraints")]
+        constraints: &'a Solution,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        proof: Option<&'a str>,
+    },
+    Error {
+        message: &'a str,
+        file: Option<&'a str>,
+        line: Option<u32>,
+        column: Option<u32>,
+    },
+    End {
+        solutions: u64,
+        reason: &'static str,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        complete: Option<bool>,
+    },
+}
+
+fn as_bindings<S: Serializer>(solution: &Solution, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(solution.bindings())
+}
+
+fn as_constraints<S: Serializer>(solution: &Solution, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(solution.constraints())
+}
+
+fn write(out: &mut Vec<u8>, line: &Line<'_>) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, line)?;
+    out.push(b'\n');
+    Ok(())
+}
+
+pub(crate) struct Json;
+
+impl Format for Json {
+    fn width(&self) -> Option<usize> {
+        None
+    }
+
+    fn query(&mut self, out: &mut Vec<u8>, goal: &str, _: Option<&str>) -> io::Result<()> {
+        write(out, &Line::Query { goal })
+    }
+
+    fn solution(
+        &mut self,
+        out: &mut Vec<u8>,
+        solution: &Solution,
+        form: Option<ProofForm>,
+    ) -> io::Result<()> {
+        let drawing = solution.derivation().map(|derivation| match form {
+            Some(ProofForm::Latex) => derivation.latex().to_string(),
+            _ => derivation.to_string(),
+        });
+        let proof = drawing.as_deref().or(form.and(solution.proof()));
+        write(out, &Line::Solution { bindings: solution, constraints: solution, proof })
+    }
+
+    fn error(&mut self, out: &mut Vec<u8>, error: &lfc::Error) -> io::Result<()> {
+        error.diagnostics().iter().filter(|found| found.is_error()).try_for_each(|found| {
+            let (file, line, column) = (found.file(), found.line(), found.column());
+            write(out, &Line::Error { message: found.message(), file, line, column })
+        })
+    }
+
+    fn end(&mut self, out: &mut Vec<u8>, summary: Summary) -> io::Result<()> {
+        let reason = match summary.reason {
+            Reason::Exhausted => "exhausted",
+            Reason::Enough | Reason::OutOfStages => "enough",
+            Reason::Failed(ErrorKind::Limit(Limit::Steps)) => "steps",
+            Reason::Failed(ErrorKind::Limit(Limit::Time)) => "time",
+            Reason::Failed(ErrorKind::Limit(Limit::Memory)) => "memory",
+            Reason::Failed(ErrorKind::Cancelled) => "interrupted",
+            Reason::Failed(_) => "error",
+        };
+        let complete =
+            (summary.search == Search::Tabled).then_some(summary.reason == Reason::Exhausted);
+        write(out, &Line::End { solutions: summary.solutions, reason, complete })
+    }
+
+    fn finish(&mut self, _: &mut Vec<u8>) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,94 @@
+//! `lfvm`: runs the queries of a signature, or the user's own.
+
+#![forbid(unsafe_code)]
+
+mod arguments;
+#[path = "../../cli/mod.rs"]
+mod cli;
+mod json;
+mod output;
+mod prompt;
+mod runner;
+mod stream;
+mod text;
+
+use std::io::{self, BufRead, IsTerminal};
+use std::process::ExitCode;
+
+use clap::Parser;
+use lfc::{Goal, GoalReader, Program};
+
+use self::arguments::Arguments;
+use self::cli::{Status, interrupt, report};
+use self::runner::{Request, Runner};
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    interrupt::listen();
+    cli::exit_code(run(arguments))
+}
+
+fn run(arguments: Arguments) -> io::Result<Status> {
+    let Arguments { files, query, translation, json, completions, settings } = arguments;
+    if let Some(shell) = completions {
+        return cli::completions::<Arguments>(shell);
+    }
+    let mut runner = Runner::new(settings, json);
+    let limits = runner.settings.limits.limits();
+    let load = || cli::load(&files, translation, limits.clone());
+    let mut program = match load() {
+        Ok(program) => program,
+        Err(error) => return runner.fail(&error),
+    };
+    let status = match query {
+        None => stored_queries(&mut runner, &mut program)?,
+        Some(Some(goal)) => {
+            runner.answer(&mut program, Request::Only(Goal::from(goal.as_str())))?
+        }
+        Some(None) if io::stdin().is_terminal() => prompt::run(&mut runner, program, &load)?,
+        Some(None) => batch(&mut runner, &mut program)?,
+    };
+    runner.finish().map(|()| status)
+}
+
+fn stored_queries(runner: &mut Runner, program: &mut Program) -> io::Result<Status> {
+    let queries: Vec<_> = program.stored_queries().collect();
+    if queries.is_empty() {
+        report::warning("the signature has no %query; give a goal with --query");
+    }
+    let mut status = Status::Done;
+    for query in queries.iter().filter(|query| !query.is_skipped()) {
+        status = status.max(runner.answer(program, Request::Stored(query))?);
+        if status == Status::Interrupted {
+            break;
+        }
+    }
+    Ok(status)
+}
+
+/// Answers each goal on standard input as soon as its line is complete.
+fn batch(runner: &mut Runner, program: &mut Program) -> io::Result<Status> {
+    let (mut reader, mut line) = (GoalReader::new("<stdin>"), Vec::new());
+    let mut status = Status::Done;
+    loop {
+        line.clear();
+        let is_last = match io::stdin().lock().read_until(b'\n', &mut line) {
+            Ok(length) => length == 0,
+            Err(error) => {
+                report::error(format_args!("cannot read the goals: {error}"));
+                return Ok(Status::Error);
+            }
+        };
+        reader.push(&String::from_utf8_lossy(&line));
+        while let Some(goal) = reader.next_goal().or_else(|| is_last.then(|| reader.rest())?) {
+            status = status.max(runner.answer(program, Request::Batched(goal))?);
+            if status == Status::Interrupted {
+                return Ok(status);
+            }
+        }
+        if is_last {
+            return Ok(status);
+        }
+        runner.flush()?;
+    }
+}

@@ -1,0 +1,188 @@
+//! Running one query from start to end, and saying all that there is to say about it.
+
+use std::io;
+
+use lfc::{Ending, ErrorKind, Event, Goal, Options, Program, Solutions, StoredQuery};
+
+use crate::arguments::{ProofForm, Settings};
+use crate::cli::{Status, interrupt, report};
+use crate::json::Json;
+use crate::output::{Format, Reason, Summary};
+use crate::stream::Stream;
+use crate::text::Text;
+
+/// A query, with where it comes from.
+pub(crate) enum Request<'a> {
+    /// The goal of `--query GOAL`.
+    Only(Goal),
+    /// One of the goals on standard input.
+    Batched(Goal),
+    /// A goal from the prompt, with a way to ask the user whether to look for another solution.
+    Typed(Goal, &'a mut dyn FnMut() -> bool),
+    /// A directive.
+    Stored(&'a StoredQuery),
+}
+
+pub(crate) struct Runner {
+    pub(crate) settings: Settings,
+    format: Box<dyn Format>,
+    piece: Vec<u8>,
+    results: Stream,
+    trace: Stream,
+}
+
+impl Runner {
+    pub(crate) fn new(settings: Settings, json: bool) -> Self {
+        let format: Box<dyn Format> = match json {
+            true => Box::new(Json),
+            false => Box::new(Text::new(settings.proof == Some(ProofForm::Latex))),
+        };
+        let (results, trace) = (Stream::new(io::stdout()), Stream::new(io::stderr()));
+        Self { settings, format, piece: Vec::new(), results, trace }
+    }
+
+    /// The options of the next query.
+    pub(crate) fn options(&self) -> Options {
+        self.format.width().into_iter().fold(self.settings.options(), Options::width)
+    }
+
+    /// Runs a query. Ctrl-C ends it, and nothing else.
+    pub(crate) fn answer(&mut self, program: &mut Program, request: Request) -> io::Result<Status> {
+        let (status, was_interrupted) = interrupt::shielded(|| self.run(program, request));
+        Ok(if was_interrupted { Status::Interrupted } else { status? })
+    }
+
+    /// Reports an error that belongs to no query.
+    pub(crate) fn fail(&mut self, error: &lfc::Error) -> io::Result<Status> {
+        self.flush()?;
+        report::failure(error);
+        self.write(|format, out| format.error(out, error))?;
+        Ok(Status::of(error))
+    }
+
+    pub(crate) fn flush(&mut self) -> io::Result<()> {
+        self.trace.flush()?;
+        self.results.flush()
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<()> {
+        self.write(|format, out| format.finish(out))?;
+        self.flush()
+    }
+
+    fn write(
+        &mut self,
+        write: impl FnOnce(&mut dyn Format, &mut Vec<u8>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        self.piece.clear();
+        write(&mut *self.format, &mut self.piece)?;
+        self.results.send(&self.piece)
+    }
+
+    fn run(&mut self, program: &mut Program, mut request: Request) -> io::Result<Status> {
+        let (goal, heading) = match &request {
+            Request::Only(goal) | Request::Typed(goal, _) => (goal.text(), None),
+            Request::Batched(goal) => (goal.text(), Some(format!("?- {}.", goal.text()))),
+            Request::Stored(query) => (query.goal(), Some(query.to_string())),
+        };
+        self.write(|format, out| format.query(out, goal, heading.as_deref()))?;
+
+        let options = self.options();
+        let started = match &request {
+            Request::Stored(query) => program.run(query, &options),
+            Request::Only(goal) | Request::Batched(goal) | Request::Typed(goal, _) => {
+                program.solve(goal.clone(), &options)
+            }
+        };
+        let mut solutions = match started {
+            Ok(solutions) => solutions,
+            Err(error) => {
+                let (search, reason) = (self.settings.search(), Reason::Failed(error.kind()));
+                let status = self.fail(&error)?;
+                self.write(|format, out| {
+                    format.end(out, Summary { search, solutions: 0, reason })
+                })?;
+                return Ok(status);
+            }
+        };
+
+        let (summary, status) = self.search(&mut solutions, &mut request)?;
+        self.write(|format, out| format.end(out, summary))?;
+        let has_failed = summary.solutions == 0 && solutions.ending() == Some(Ending::Exhausted);
+        self.afterwords(solutions, has_failed)?;
+        let is_refuted = has_failed && matches!(request, Request::Only(_));
+        Ok(if is_refuted { Status::NoSolution } else { status })
+    }
+
+    fn search(
+        &mut self,
+        solutions: &mut Solutions<'_>,
+        request: &mut Request,
+    ) -> io::Result<(Summary, Status)> {
+        let (mut found, mut status) = (0, Status::Done);
+        let reason = loop {
+            match solutions.next_event() {
+                Some(Ok(Event::Solution(solution))) => {
+                    found += 1;
+                    let form = self.settings.proof;
+                    if self.settings.trace.is_some() {
+                        self.trace.flush()?;
+                    }
+                    self.write(|format, out| format.solution(out, &solution, form))?;
+                    if !self.wants_more(request, found)? {
+                        break Reason::Enough;
+                    }
+                }
+                Some(Ok(Event::Step(step))) => {
+                    self.results.flush()?;
+                    self.trace.send(format!("{step}\n").as_bytes())?;
+                }
+                Some(Ok(_)) => {}
+                Some(Err(error)) => {
+                    status = self.fail(&error)?;
+                    break Reason::Failed(error.kind());
+                }
+                None => match solutions.ending() {
+                    Some(Ending::Exhausted) => break Reason::Exhausted,
+                    Some(Ending::OutOfStages) => break Reason::OutOfStages,
+                    _ => break Reason::Enough,
+                },
+            }
+        };
+        self.trace.flush()?;
+        Ok((Summary { search: solutions.search(), solutions: found, reason }, status))
+    }
+
+    /// A directive has its own bound, which the library keeps to.
+    fn wants_more(&mut self, request: &mut Request, found: u64) -> io::Result<bool> {
+        match request {
+            Request::Stored(_) => Ok(true),
+            _ if found < self.settings.solutions => Ok(true),
+            Request::Typed(_, ask) => self.flush().map(|()| ask()),
+            Request::Only(_) | Request::Batched(_) => Ok(false),
+        }
+    }
+
+    /// Shows what `--stats` and `--explain` ask for.
+    fn afterwords(&mut self, mut solutions: Solutions<'_>, has_failed: bool) -> io::Result<()> {
+        let mut text = String::new();
+        if self.settings.stats {
+            text = solutions.statistics().to_string();
+        }
+        if self.settings.explain && has_failed {
+            match solutions.explain() {
+                Ok(explanation) => {
+                    text.insert_str(0, &explanation.map_or_else(String::new, |e| e.to_string()))
+                }
+                Err(error) if error.kind() == ErrorKind::Cancelled => {}
+                Err(error) => report::warning(format_args!("cannot explain the failure: {error}")),
+            }
+        }
+        if text.is_empty() {
+            return Ok(());
+        }
+        self.results.flush()?;
+        self.trace.send(text.as_bytes())?;
+        self.trace.flush()
+    }
+}

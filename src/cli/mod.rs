@@ -1,0 +1,90 @@
+//! What `lfc` and `lfvm` have in common. Each includes this module; it is no part of the library.
+
+pub(crate) mod flags;
+pub(crate) mod interrupt;
+mod progress;
+pub(crate) mod report;
+
+use std::io::{self, ErrorKind};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+use lfc::{Compiler, Limits, Program};
+
+use self::flags::TranslationFlag;
+use self::progress::ProgressLine;
+
+/// How a run ends. Of several outcomes, the last one listed here is the one that counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Status {
+    Done,
+    #[allow(dead_code, reason = "only lfvm solves a goal")]
+    NoSolution,
+    Limit,
+    Error,
+    Interrupted,
+}
+
+impl Status {
+    pub(crate) fn of(error: &lfc::Error) -> Self {
+        match error.kind() {
+            lfc::ErrorKind::Limit(_) => Self::Limit,
+            lfc::ErrorKind::Cancelled => Self::Interrupted,
+            _ => Self::Error,
+        }
+    }
+
+    fn code(self) -> u8 {
+        match self {
+            Self::Done => 0,
+            Self::Error => 1,
+            Self::NoSolution => 3,
+            Self::Limit => 4,
+            Self::Interrupted => 130,
+        }
+    }
+}
+
+/// The exit code of a run that may have failed to write its output. That the reader has closed the
+/// pipe is no failure: it has all that it wants.
+pub(crate) fn exit_code(outcome: io::Result<Status>) -> ExitCode {
+    let status = outcome.unwrap_or_else(|error| {
+        if error.kind() == ErrorKind::BrokenPipe {
+            return Status::Done;
+        }
+        report::error(format_args!("cannot write the output: {error}"));
+        Status::Error
+    });
+    ExitCode::from(status.code())
+}
+
+/// Compiles sources or opens an object file, and shows the notes on doing so.
+pub(crate) fn load(
+    files: &[PathBuf],
+    translation: Option<TranslationFlag>,
+    limits: Limits,
+) -> Result<Program, lfc::Error> {
+    let wanted = translation.map(lfc::Translation::from);
+    let mut progress = ProgressLine::new();
+    let compiler = Compiler::new().translation(wanted.unwrap_or_default()).limits(limits);
+    let loaded = compiler.load_with_progress(files, |state| progress.show(state));
+    progress.clear();
+    let program = loaded?;
+    program.notes().iter().for_each(report::diagnostic);
+    if wanted.is_some_and(|wanted| wanted != program.translation()) {
+        report::warning(
+            "--translation is ignored: an object file keeps the one that it was compiled with",
+        );
+    }
+    Ok(program)
+}
+
+/// Prints the script with which `shell` completes the command line `C`.
+pub(crate) fn completions<C: CommandFactory>(shell: Shell) -> io::Result<Status> {
+    let (mut command, mut script) = (C::command(), Vec::new());
+    let name = command.get_name().to_owned();
+    clap_complete::generate(shell, &mut command, name, &mut script);
+    io::Write::write_all(&mut io::stdout(), &script).map(|()| Status::Done)
+}

@@ -1,0 +1,38 @@
+//! Messages on standard error. If that cannot be written to, there is nobody to tell.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use anstream::{AutoStream, ColorChoice};
+use anstyle::{AnsiColor, Style};
+use lfc::{Diagnostic, ErrorKind, Limit};
+
+pub(crate) fn labelled(colour: AnsiColor, label: &str, message: impl Display) {
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    _ = anstream::stderr().write_all(format!("{style}{label}{style:#}: {message}\n").as_bytes());
+}
+
+pub(crate) fn error(message: impl Display) {
+    labelled(AnsiColor::BrightRed, "error", message);
+}
+
+pub(crate) fn warning(message: impl Display) {
+    labelled(AnsiColor::Yellow, "warning", message);
+}
+
+pub(crate) fn diagnostic(diagnostic: &Diagnostic) {
+    let is_coloured = AutoStream::choice(&std::io::stderr()) != ColorChoice::Never;
+    _ = writeln!(anstream::stderr(), "{}", diagnostic.render(is_coloured).trim_end());
+}
+
+/// Shows everything that `error` has to say, and the flag that would lift a limit.
+pub(crate) fn failure(error: &lfc::Error) {
+    error.diagnostics().iter().for_each(diagnostic);
+    let flag = match error.kind() {
+        ErrorKind::Limit(Limit::Time) => "--timeout",
+        ErrorKind::Limit(Limit::Steps) => "--max-steps",
+        ErrorKind::Limit(Limit::Memory) => "--max-memory",
+        _ => return,
+    };
+    labelled(AnsiColor::BrightCyan, "help", format_args!("{flag} sets this limit"));
+}

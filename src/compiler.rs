@@ -1,0 +1,173 @@
+//! From sources to a program.
+
+use std::path::Path;
+
+use lf_compiler::diagnostic::Problem;
+use lf_compiler::lf::{Goal, Scratch};
+use lf_compiler::load::{self, Host, Input, Unsolved};
+use lf_compiler::print::{Printer, Style};
+use lf_compiler::source::{Source, Unreadable};
+use lp_bytecode::{Budget, Instrumentation, Strategy};
+use lp_vm::Event;
+
+use crate::engine::{Engines, Plan};
+use crate::error::Level;
+use crate::{Diagnostic, Error, ErrorKind, Limits, Program, Translation, object, present};
+
+/// Compiles sources in Twelf's syntax: reconstructs and checks their types, and runs each `%solve`.
+///
+/// Directives about metatheory, such as `%mode` and `%total`, are read past and **not checked**.
+///
+/// ```no_run
+/// use lfc::{Compiler, Translation};
+///
+/// let program = Compiler::new().translation(Translation::Strict).load(&["sources.cfg"])?;
+/// program.save("sources.lfo")?;
+/// # Ok::<(), lfc::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Compiler {
+    translation: Translation,
+    limits: Limits,
+}
+
+/// How far a compilation has come.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress<'a>(load::Progress<'a>);
+
+impl Progress<'_> {
+    /// The source that is being read.
+    pub fn file(&self) -> &str {
+        self.0.file
+    }
+
+    /// The share of all the sources that is done, from 0 to 1.
+    pub fn fraction(&self) -> f64 {
+        self.0.done as f64 / self.0.total.max(1) as f64
+    }
+}
+
+impl Compiler {
+    /// A compiler with Twelf's translation and the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Uses this translation.
+    #[must_use]
+    pub fn translation(self, translation: Translation) -> Self {
+        Self { translation, ..self }
+    }
+
+    /// Runs each `%solve` under these limits.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Compiles `files`, in order, into one signature. Each is a source, or a `.cfg` that lists
+    /// others. An object file, given alone, is [opened](Program::open) instead.
+    pub fn load(&self, files: &[impl AsRef<Path>]) -> Result<Program, Error> {
+        self.load_with_progress(files, |_| {})
+    }
+
+    /// Like [`Compiler::load`], and calls `progress` now and then.
+    pub fn load_with_progress(
+        &self,
+        files: &[impl AsRef<Path>],
+        mut progress: impl FnMut(&Progress<'_>),
+    ) -> Result<Program, Error> {
+        let paths = files.iter().map(AsRef::as_ref);
+        match paths.clone().find(|path| object::is_meant(path)) {
+            None => {
+                self.compile(paths.map(|path| Input::Path(path.into())).collect(), &mut progress)
+            }
+            Some(path) if files.len() == 1 => Program::open(path),
+            Some(path) => {
+                let message = "is an object file, and cannot be combined with other files";
+                Err(Error::new(ErrorKind::Object, format_args!("`{}` {message}", path.display())))
+            }
+        }
+    }
+
+    /// Compiles a source that is in memory. Messages call it `name`.
+    pub fn compile_text(&self, name: &str, text: &str) -> Result<Program, Error> {
+        let source = Source::new(name, text).map_err(|reason| unreadable(name, reason))?;
+        self.compile(vec![Input::Source(source)], &mut |_| {})
+    }
+
+    fn compile(
+        &self,
+        inputs: Vec<Input>,
+        progress: &mut dyn FnMut(&Progress<'_>),
+    ) -> Result<Program, Error> {
+        let engines = Engines::new(self.translation.inner());
+        let mut solver = Solver { engines, limits: &self.limits, progress };
+        let loaded = load::load(inputs, &mut solver);
+        if loaded.has_errors() {
+            return Err(Error::front_end(loaded.diagnostics));
+        }
+        let mut notes: Vec<_> = loaded.diagnostics.into_iter().map(Diagnostic::front_end).collect();
+        if loaded.unchecked > 0 {
+            let subject = match loaded.unchecked {
+                1 => "1 directive about metatheory, such as %mode or %total, was".to_owned(),
+                count => {
+                    format!("{count} directives about metatheory, such as %mode and %total, were")
+                }
+            };
+            notes.push(Diagnostic::plain(Level::Note, format_args!("{subject} not checked")));
+        }
+        Ok(Program::new(loaded.signature, solver.engines, notes, &loaded.paths))
+    }
+}
+
+pub(crate) fn unreadable(name: &str, reason: Unreadable) -> Error {
+    Error::front_end([Problem::Unreadable { path: name.to_owned(), reason }.into()])
+}
+
+/// Runs the `%solve` directives of one compilation.
+struct Solver<'a> {
+    engines: Engines,
+    limits: &'a Limits,
+    progress: &'a mut dyn FnMut(&Progress<'_>),
+}
+
+impl Host for Solver<'_> {
+    fn solve(
+        &mut self,
+        scratch: &mut Scratch<'_>,
+        goal: &Goal,
+        budget: &Budget,
+    ) -> Result<load::Solution, Unsolved> {
+        let moment = scratch.signature().now();
+        let plan = Plan {
+            moment,
+            with_proof: true,
+            strategy: Strategy::DepthFirst,
+            tabled: &[],
+            instrumentation: Instrumentation::None,
+            limits: self.limits,
+        };
+        let mut run = self.engines.start(scratch, goal, &plan).map_err(Error::into_unsolved)?;
+        if run.resume(scratch.signature()).map_err(Error::into_unsolved)? != Event::Solution {
+            return Err(Unsolved::Exhausted);
+        }
+        let found = run.solution(scratch, goal).map_err(Error::into_unsolved)?;
+        if let (Some(proof), []) = (found.proof, &found.constraints[..]) {
+            return Ok(load::Solution { values: found.values, proof });
+        }
+        let mut printer = Printer::new(moment, Style::default(), budget);
+        Err(match present::equations(&mut printer, scratch, &found.constraints) {
+            Ok(equations) => Unsolved::Constraints(equations),
+            Err(exceeded) => run.stopped(exceeded, "printing a solution").into_unsolved(),
+        })
+    }
+
+    fn budget(&mut self) -> Budget {
+        self.limits.budget()
+    }
+
+    fn progress(&mut self, progress: load::Progress<'_>) {
+        (self.progress)(&Progress(progress));
+    }
+}

@@ -1,0 +1,99 @@
+//! Object files: what goes into their two parts, and how they are read and written.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use lf_compiler::lf::Signature;
+use lf_compiler::lower::Lowering;
+use lf_compiler::stored::{self, StoredSignature};
+use lf_compiler::translate::Translation;
+use lp_bytecode::object::{self, CODE_VERSION, Object, Part};
+
+use crate::engine::{Engine, Engines};
+use crate::{Error, ErrorKind};
+
+/// The signature part is the position of the translation in this list, and then the signature.
+/// The list may only grow at its end.
+const TRANSLATIONS: [Translation; 3] =
+    [Translation::Twelf, Translation::Strict, Translation::Naive];
+
+fn refusal(reason: impl Display) -> Error {
+    Error::new(ErrorKind::Object, reason)
+}
+
+pub(crate) fn encode(signature: &Signature, translation: Translation) -> Result<Vec<u8>, Error> {
+    let code = Lowering::whole(signature, translation);
+    let code = object::encode_program(&code.map_err(|error| Error::lowering(&error, signature))?);
+    let number = TRANSLATIONS.iter().take_while(|&&other| other != translation).count() as u32;
+    let signature = object::encode(&(number, StoredSignature::from(signature)));
+    let signature = Part { version: stored::VERSION, bytes: &signature };
+    Ok(Object { signature, code: Part { version: CODE_VERSION, bytes: &code } }.to_bytes())
+}
+
+/// The signature, and engines that have its code unless that is of another version.
+pub(crate) fn decode(bytes: &[u8]) -> Result<(Signature, Engines), Error> {
+    let Object { signature, code } = Object::parse(bytes).map_err(refusal)?;
+    if signature.version != stored::VERSION {
+        return Err(refusal(object::Error::TooNew));
+    }
+    let (number, stored): (u32, StoredSignature) =
+        object::decode(signature.bytes).map_err(refusal)?;
+    let translation =
+        *TRANSLATIONS.get(number as usize).ok_or_else(|| refusal(object::Error::TooNew))?;
+    let signature = stored.open().map_err(refusal)?;
+    let mut engines = Engines::new(translation);
+    if code.version == CODE_VERSION {
+        let program = object::decode_program(code.bytes).map_err(refusal)?;
+        let lowering = Lowering::resume(&signature, translation, &program)
+            .ok_or_else(|| refusal("the object file's code is not that of its signature"))?;
+        engines.plain = Some(Engine::new(program, lowering));
+    }
+    Ok((signature, engines))
+}
+
+/// Whether `path` is meant as an object file, going by its extension or its first bytes.
+/// A pipe is not looked into, as that would take those bytes from its reader.
+pub(crate) fn is_meant(path: &Path) -> bool {
+    let has_magic = || {
+        let mut start = [0; 4];
+        File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && object::has_magic(&start)
+    };
+    path.extension().is_some_and(|extension| extension == "lfo") || path.is_file() && has_magic()
+}
+
+/// Reads no further than it takes to see that a file is not an object file.
+pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    (&mut file).take(4).read_to_end(&mut bytes)?;
+    if object::has_magic(&bytes) {
+        file.read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+/// Replaces the file at `path` in one step, unless it is one of `sources`, which are canonical.
+pub(crate) fn write(path: &Path, bytes: &[u8], sources: &[PathBuf]) -> io::Result<()> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    if sources.contains(&target) {
+        return Err(io::Error::other("it is one of the files being compiled"));
+    }
+    let existing = fs::metadata(&target).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        // A device or a pipe is written to, not replaced.
+        return fs::write(path, bytes);
+    }
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    // Made like any new file, since a temporary one would be private to its owner.
+    let create = |path: &Path| File::create_new(path);
+    let mut file =
+        tempfile::Builder::new().prefix(".lfc-").make_in(folder.unwrap_or(".".as_ref()), create)?;
+    file.as_file_mut().write_all(bytes)?;
+    if let Some(metadata) = existing {
+        file.as_file().set_permissions(metadata.permissions())?;
+    }
+    file.as_file().sync_all()?;
+    file.persist(&target).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,149 @@
+//! From the machine's answer to a [`Solution`]: inverse translation, checking and printing.
+
+use std::sync::Arc;
+
+use lf_compiler::invert;
+use lf_compiler::kernel::{self, Claim};
+use lf_compiler::lf::{Goal, Head, Moment, Scratch, Term};
+use lf_compiler::print::{Printer, Style};
+use lp_bytecode::{Budget, Exceeded};
+
+use crate::engine::Run;
+use crate::solution::Names;
+use crate::{Derivation, Error, ErrorKind, Options, Solution};
+
+/// How the terms of one query are written.
+#[derive(Clone, Copy)]
+pub(crate) struct Notation {
+    pub(crate) moment: Moment,
+    pub(crate) style: Style,
+}
+
+impl Notation {
+    pub(crate) fn one_line(self, budget: &Budget) -> Printer<'_> {
+        Printer::new(self.moment, Style { width: None, ..self.style }, budget)
+    }
+}
+
+/// Presents the solutions of one goal.
+pub(crate) struct Presenter {
+    pub(crate) notation: Notation,
+    goal: Goal,
+    names: Arc<Names>,
+    shows_proof: bool,
+    shows_derivation: bool,
+    checks: bool,
+}
+
+impl Presenter {
+    pub(crate) fn new(goal: Goal, mut notation: Notation, options: &Options) -> Self {
+        let variables = goal.named.iter().map(|variable| &variable.name);
+        let all = variables.chain(&goal.proof).cloned().collect();
+        // A derivation shares its printer with the bindings, and has a line for each judgement.
+        notation.style.width = notation.style.width.filter(|_| !options.derivation);
+        Self {
+            notation,
+            names: Arc::new(Names { all, variables: goal.named.len() }),
+            shows_proof: options.proof || goal.proof.is_some(),
+            shows_derivation: options.derivation,
+            checks: options.check,
+            goal,
+        }
+    }
+
+    /// The solution that `run` has just found, for the goal whose terms are in `scratch`.
+    pub(crate) fn solution(
+        &self,
+        scratch: &Scratch<'_>,
+        run: &mut Run<'_>,
+    ) -> Result<Solution, Error> {
+        let mut scratch = scratch.nested();
+        let found = run.solution(&mut scratch, &self.goal)?;
+        if self.checks && found.constraints.is_empty() {
+            self.check(&mut scratch, &found, &run.budget).map_err(|error| match error {
+                kernel::Error::Exceeded(exceeded) => run.stopped(exceeded, "checking a solution"),
+                kernel::Error::Rejected(fault) => Error::new(
+                    ErrorKind::Answer,
+                    format_args!("the kernel rejects a solution: {fault}"),
+                ),
+            })?;
+        }
+        let printed = self.print(&mut scratch, &found, &run.budget);
+        printed.map_err(|exceeded| run.stopped(exceeded, "printing a solution"))
+    }
+
+    fn check(
+        &self,
+        scratch: &mut Scratch<'_>,
+        found: &invert::Solution,
+        budget: &Budget,
+    ) -> Result<(), kernel::Error> {
+        let (variables, proper) = scratch.binders(self.goal.quantified, self.goal.variables);
+        let types = variables.into_iter().map(|(_, ty)| ty).chain([proper]);
+        let terms = found.values.iter().copied().map(Some).chain([found.proof]);
+        let claims = types.zip(terms).enumerate().map(|(before, (ty, term))| Claim {
+            term,
+            classifier: scratch.instantiate(ty, &found.values[..before]),
+        });
+        let claims: Vec<Claim> = claims.collect();
+        kernel::check(scratch, budget, &claims)
+    }
+
+    fn print(
+        &self,
+        scratch: &mut Scratch<'_>,
+        found: &invert::Solution,
+        budget: &Budget,
+    ) -> Result<Solution, Exceeded> {
+        let named = self.goal.named.iter();
+        let values: Vec<Term> =
+            named.map(|x| scratch.instantiate(x.value, &found.values)).collect();
+        let mut printer = Printer::new(self.notation.moment, self.notation.style, budget);
+        self.names.all.iter().for_each(|name| printer.reserve(name));
+        // An open variable keeps its name. Of several that were made equal, the first gives it.
+        for (name, &value) in self.names.all.iter().zip(&values).rev() {
+            if let Some(Head::Meta(meta)) = scratch.eta_contract(value) {
+                printer.name_meta(meta, name);
+            }
+        }
+
+        let mut terms = Vec::with_capacity(values.len() + 1);
+        let mut held = 0;
+        for (number, term) in
+            values.into_iter().chain(found.proof.filter(|_| self.shows_proof)).enumerate()
+        {
+            let text = match self.notation.style.width {
+                None => printer.term(scratch, term)?,
+                Some(_) => {
+                    let label = self.names.all.get(number).map_or("Proof", String::as_str);
+                    let prefix = format!("{label} = ");
+                    printer.term_after(scratch, &prefix, term)?.split_off(prefix.len())
+                }
+            };
+            held += text.len();
+            budget.check_memory(held)?;
+            terms.push(text);
+        }
+        let constraints = equations(&mut printer, scratch, &found.constraints)?;
+        let derivation = match found.proof.filter(|_| self.shows_derivation) {
+            Some(proof) => {
+                let (_, proper) = scratch.binders(self.goal.quantified, self.goal.variables);
+                let judgement = scratch.instantiate(proper, &found.values);
+                Some(Derivation::of(proof, judgement, scratch, &mut printer, budget)?)
+            }
+            None => None,
+        };
+        Ok(Solution { names: Arc::clone(&self.names), terms, constraints, derivation })
+    }
+}
+
+pub(crate) fn equations(
+    printer: &mut Printer<'_>,
+    scratch: &Scratch<'_>,
+    sides: &[[Term; 2]],
+) -> Result<Vec<String>, Exceeded> {
+    let print = |&[left, right]: &[Term; 2]| {
+        Ok(format!("{} = {}", printer.term(scratch, left)?, printer.term(scratch, right)?))
+    };
+    sides.iter().map(print).collect()
+}

@@ -1,0 +1,223 @@
+//! A compiled signature, and what can be asked of it.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::{fmt, fs};
+
+use lf_compiler::lf::{self, Class, Constant, Directive, Moment, Scratch, Signature};
+use lf_compiler::print::{self, Style};
+use lf_compiler::{load, lower, translate};
+use lp_bytecode::Budget;
+
+use crate::compiler::unreadable;
+use crate::engine::Engines;
+use crate::error::Level;
+use crate::goal::Bounds;
+use crate::solutions::{Question, family};
+use crate::{
+    Diagnostic, Error, ErrorKind, Goal, Options, Solutions, StoredQuery, Translation, object,
+};
+
+/// A signature that is ready to answer goals, one at a time.
+///
+/// ```
+/// use lfc::{Compiler, Options, Program};
+///
+/// let source = "bit : type. o : bit. i : bit. %query 2 * B : bit.";
+/// let bytes = Compiler::new().compile_text("bit.elf", source)?.to_bytes()?;
+///
+/// let mut program = Program::from_bytes(&bytes)?;
+/// let query = program.stored_queries().next().unwrap();
+/// assert_eq!(query.goal(), "B : bit");
+/// let solutions: Result<Vec<_>, _> = program.run(&query, &Options::new())?.collect();
+/// assert_eq!(solutions?[1].get("B"), Some("i"));
+/// # Ok::<(), lfc::Error>(())
+/// ```
+pub struct Program {
+    signature: Signature,
+    engines: Engines,
+    notes: Vec<Diagnostic>,
+    /// The canonical paths of the files that it was read from.
+    sources: Vec<PathBuf>,
+}
+
+/// A stage of compilation, as text for people to read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Listing {
+    /// A line for each constant after type reconstruction, with implicit arguments hidden.
+    Lf,
+    /// The same, with implicit arguments shown.
+    ExplicitLf,
+    /// The translation to hereditary Harrop formulas, with the role of each variable.
+    Hohh,
+    /// The instructions.
+    Bytecode,
+}
+
+impl Program {
+    pub(crate) fn new(
+        signature: Signature,
+        engines: Engines,
+        notes: Vec<Diagnostic>,
+        sources: &[PathBuf],
+    ) -> Self {
+        let sources = sources.iter().filter_map(|path| fs::canonicalize(path).ok()).collect();
+        Self { signature, engines, notes, sources }
+    }
+
+    /// Opens an object file that this release or any earlier one has written.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let refuse = |reason: &dyn fmt::Display| {
+            Error::new(
+                ErrorKind::Object,
+                format_args!("cannot open `{}`: {reason}", path.display()),
+            )
+        };
+        let bytes = object::read(path).map_err(|error| refuse(&error))?;
+        let program = Self::from_bytes(&bytes).map_err(|error| refuse(&error))?;
+        Ok(Self { sources: fs::canonicalize(path).into_iter().collect(), ..program })
+    }
+
+    /// Opens the content of an object file. It is verified, and need not be trusted.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (signature, engines) = object::decode(bytes)?;
+        let note = "the object file's code is for another release, so it is generated again from \
+                    the signature; lfc can write it afresh";
+        let notes = engines.plain.is_none().then(|| Diagnostic::plain(Level::Note, note));
+        Ok(Self::new(signature, engines, notes.into_iter().collect(), &[]))
+    }
+
+    /// The content of its object file. The same sources give the same bytes.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        object::encode(&self.signature, self.engines.translation)
+    }
+
+    /// Writes its object file. A file that is already there is replaced in one step, or else left
+    /// whole; one that the program was read from is never replaced.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        object::write(path, &self.to_bytes()?, &self.sources).map_err(|error| {
+            Error::new(
+                ErrorKind::Object,
+                format_args!("cannot write `{}`: {error}", path.display()),
+            )
+        })
+    }
+
+    /// The translation that it was compiled with.
+    pub fn translation(&self) -> Translation {
+        Translation::from_inner(self.engines.translation)
+    }
+
+    /// The warnings and notes from compiling or opening it.
+    pub fn notes(&self) -> &[Diagnostic] {
+        &self.notes
+    }
+
+    /// Starts to solve `goal`, which sees the whole signature. It fails if the goal is ill-formed.
+    pub fn solve(
+        &mut self,
+        goal: impl Into<Goal>,
+        options: &Options,
+    ) -> Result<Solutions<'_>, Error> {
+        let source = goal.into().source().map_err(|reason| unreadable("the goal", reason))?;
+        let mut scratch = Scratch::new(&self.signature);
+        let goal = load::goal(&mut scratch, source).map_err(|error| Error::front_end([error]))?;
+        Solutions::new(&mut self.engines, Question { scratch, goal, directive: None }, options)
+    }
+
+    /// Its `%query` and `%querytabled` directives, in order.
+    pub fn stored_queries(&self) -> impl Iterator<Item = StoredQuery> {
+        (0..self.signature.directives().len()).filter_map(|directive| {
+            let (moment, query) = stored(&self.signature, directive)?;
+            // A goal with abbreviations can be exponentially longer than its source.
+            let budget = Budget::default().with_memory(64 << 20);
+            let scratch = Scratch::new(&self.signature);
+            let printed = print::goal(&scratch, &query.goal, moment, Style::default(), &budget);
+            let proof =
+                query.goal.proof.as_ref().map_or_else(String::new, |name| format!("{name} : "));
+            let goal = proof + printed.as_deref().unwrap_or("...");
+            Some(StoredQuery { directive, goal, bounds: Bounds::of(query) })
+        })
+    }
+
+    /// Starts one of its own stored queries, which sees the signature as it stood at that line.
+    ///
+    /// The solutions end at the directive's bound, and with an error of the kind
+    /// [`ErrorKind::Count`] if there are not as many as a `%query` says.
+    pub fn run(&mut self, query: &StoredQuery, options: &Options) -> Result<Solutions<'_>, Error> {
+        let (moment, query) = stored(&self.signature, query.directive)
+            .ok_or_else(|| Error::new(ErrorKind::Source, "the query is from another program"))?;
+        let (scratch, goal) = (Scratch::new(&self.signature), query.goal.clone());
+        let question = Question { scratch, goal, directive: Some((moment, query)) };
+        Solutions::new(&mut self.engines, question, options)
+    }
+
+    /// The names that a goal can use, in the order of their declarations.
+    pub fn constants(&self) -> impl Iterator<Item = &str> {
+        let signature = &self.signature;
+        let visible = signature.constants().filter(|&c| !signature.is_shadowed(c, signature.now()));
+        visible.map(|constant| signature.name(constant))
+    }
+
+    /// The declaration of the constant `name`, printed as `options` say.
+    pub fn declaration(&self, name: &str, options: &Options) -> Result<String, Error> {
+        let unknown = || Error::new(ErrorKind::Source, format_args!("unknown name `{name}`"));
+        self.print(self.signature.lookup(name).ok_or_else(unknown)?, options)
+    }
+
+    /// The declarations of the clauses of the type family `name`, in the order of search.
+    pub fn clauses(&self, name: &str, options: &Options) -> Result<Vec<String>, Error> {
+        let (signature, class) = (&self.signature, Class::Object(family(&self.signature, name)?));
+        let members = signature.constants().filter(|&constant| signature.class(constant) == class);
+        let clauses = members.filter(|&constant| signature.declaration(constant).is_clause);
+        clauses.map(|clause| self.print(clause, options)).collect()
+    }
+
+    fn print(&self, constant: Constant, options: &Options) -> Result<String, Error> {
+        let (scratch, limits) = (Scratch::new(&self.signature), &options.limits);
+        print::declaration(&scratch, constant, options.style, &limits.budget()).map_err(
+            |exceeded| {
+                let activity = format!("printing `{}`", self.signature.name(constant));
+                Error::stopped(exceeded, limits, &activity)
+            },
+        )
+    }
+
+    /// Writes a stage of its compilation. Any failure but that of `out` comes as an [`Error`] inside
+    /// an [`io::Error`].
+    pub fn write_listing(&self, listing: Listing, out: &mut dyn Write) -> io::Result<()> {
+        let (signature, translation) = (&self.signature, self.engines.translation);
+        match listing {
+            Listing::Lf | Listing::ExplicitLf => {
+                let options = Options::new().implicit(listing == Listing::ExplicitLf);
+                signature.constants().try_for_each(|constant| {
+                    writeln!(out, "{}", self.print(constant, &options).map_err(io::Error::other)?)
+                })
+            }
+            Listing::Hohh => translate::write_hohh(out, signature, translation),
+            Listing::Bytecode => match lower::disassemble(signature, translation) {
+                Ok(text) => out.write_all(text.as_bytes()),
+                Err(error) => Err(io::Error::other(Error::lowering(&error, signature))),
+            },
+        }
+    }
+}
+
+fn stored(signature: &Signature, directive: usize) -> Option<(Moment, &lf::Query)> {
+    match signature.directives().get(directive)? {
+        (moment, Directive::Query(query)) => Some((*moment, query)),
+        _ => None,
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program")
+            .field("constants", &self.signature.constants().len())
+            .field("translation", &self.translation())
+            .finish_non_exhaustive()
+    }
+}
