@@ -52,7 +52,7 @@ struct Synthesised {
 /// What is known of a node of the answer, wherever it occurs.
 #[derive(Clone, Copy)]
 struct Node {
-    /// How many λs it reaches out to, or `u32::MAX` if it may mention a parameter.
+    /// How many λs it reaches out to, or `u32::MAX` if it only makes sense inside a scope.
     loose: u32,
     /// Its inverse, if it is closed.
     inverse: Option<Synthesised>,
@@ -92,7 +92,8 @@ impl<'a, 's> Inverter<'a, 's> {
             let arguments = answer.terms.arguments(node).iter();
             let inside = arguments.map(|inner| nodes[inner.index()].loose).max().unwrap_or(0);
             let loose = match answer.terms.head(node) {
-                bytecode::Head::Parameter(_) => u32::MAX,
+                bytecode::Head::Scope(Level(1)) => 0,
+                bytecode::Head::Parameter(_) | bytecode::Head::Scope(_) => u32::MAX,
                 bytecode::Head::Unknown(unknown) if answer.unknowns[unknown] > Level(0) => u32::MAX,
                 bytecode::Head::Bound(index) => inside.max(index.0.saturating_add(1)),
                 bytecode::Head::Lambda if inside != u32::MAX => inside.saturating_sub(1),
