@@ -72,6 +72,10 @@ instructions! {
     /// Unifies `subject` with `symbol` applied to anything, and takes out the `arguments`. Those of
     /// a structure that had to be built are new variables, so there is no occurs check.
     GetStructure "get_structure" { subject: In, symbol: Symbol, arguments: List<'a, Out> }
+    /// `get_structure` for one argument.
+    GetUnary "get_unary" { subject: In, symbol: Symbol, argument: Out }
+    /// `get_structure` for two arguments.
+    GetBinary "get_binary" { subject: In, symbol: Symbol, first: Out, second: Out }
     /// Unifies `subject` with a literal.
     GetLiteral "get_literal" { subject: In, literal: Term }
     /// Unifies two terms.
@@ -117,15 +121,17 @@ instructions! {
 
     /// Pushes a frame whose slots hold `values`. A frame never changes after that.
     Allocate "allocate" { values: List<'a, In> }
-    /// Makes the `moves` in order, and solves a goal of `predicate`. No register survives.
-    Call "call" { moves: List<'a, (In, Out)>, predicate: Predicate }
+    /// Copies registers, in order.
+    Move "move" { moves: List<'a, (In, Out)> }
+    /// Solves a goal of `predicate`, whose arguments are in the first registers. None survives.
+    Call "call" { predicate: Predicate }
     /// Follows a call. Restores the frame's level and assumptions, and makes the `loads`. Only the
     /// first `live` slots are still needed here, and only they are kept by the collector.
     Resume "resume" { live: Count, loads: List<'a, (Slot, Out)> }
     /// Like `resume`, and then pops the frame.
     ResumeLast "resume_last" { live: Count, loads: List<'a, (Slot, Out)> }
     /// A last call: like `call`, but the goal returns to this clause's caller.
-    Execute "execute" { moves: List<'a, (In, Out)>, predicate: Predicate }
+    Execute "execute" { predicate: Predicate }
     /// Returns to the caller.
     Proceed "proceed" {}
 

@@ -188,6 +188,8 @@ impl Verifier {
         use Instruction::*;
         match instruction {
             GetConstant { symbol, .. } => applies(program, symbol, 0),
+            GetUnary { symbol, .. } => applies(program, symbol, 1),
+            GetBinary { symbol, .. } => applies(program, symbol, 2),
             GetStructure { symbol, arguments, .. } => applies(program, symbol, arguments.len()),
             PutStructure { symbol, arguments, .. }
             | PutOpen { symbol, arguments, .. }
@@ -207,7 +209,7 @@ impl Verifier {
                 }
                 _ => Err(Invalid::Undeclared("block")),
             },
-            Call { predicate, .. } | Execute { predicate, .. } => {
+            Call { predicate } | Execute { predicate } => {
                 let passed_on = self.inputs;
                 (passed_on..arity(program, predicate)?).try_for_each(|i| self.read(Register(i)))
             }
@@ -235,6 +237,8 @@ fn step(state: State, instruction: Instruction) -> Result<State, Invalid> {
             State::Frameless | State::Framed { .. },
             GetConstant { .. }
             | GetStructure { .. }
+            | GetUnary { .. }
+            | GetBinary { .. }
             | GetLiteral { .. }
             | GetValue { .. }
             | GetPattern { .. }
@@ -245,6 +249,7 @@ fn step(state: State, instruction: Instruction) -> Result<State, Invalid> {
             | PutBound { .. }
             | PutLambda { .. }
             | PutApply { .. }
+            | Move { .. }
             | Introduce { .. }
             | Assume { .. }
             | Prove { .. }
@@ -290,9 +295,9 @@ mod tests {
 
     /// A clause with two premises, whose second takes its arguments as `resume` says.
     fn two_premises(resume: Instruction) -> Result<Block, Invalid> {
-        let (moves, predicate) = (list(&[]), BINARY);
+        let predicate = BINARY;
         let allocate = Allocate { values: list(&[x(0), x(1)]) };
-        verify(&[allocate, Call { moves, predicate }, resume, Execute { moves, predicate }])
+        verify(&[allocate, Call { predicate }, resume, Execute { predicate }])
     }
 
     #[test]
@@ -336,11 +341,8 @@ mod tests {
                 Invalid::TooManyNames,
             ),
             (Assume { block: Block(0), captures: none }, Invalid::Undeclared("block")),
-            (
-                Execute { moves: list(&[]), predicate: Predicate(1) },
-                Invalid::Undeclared("predicate"),
-            ),
-            (Call { moves: list(&[]), predicate: BINARY }, Invalid::Misplaced("call")),
+            (Execute { predicate: Predicate(1) }, Invalid::Undeclared("predicate")),
+            (Call { predicate: BINARY }, Invalid::Misplaced("call")),
             (Jump { target: Label(0) }, Invalid::Misplaced("jump")),
             (Commit {}, Invalid::Misplaced("commit")),
             (Proceed {}, Invalid::Misplaced("proceed")),

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use cranelift_entity::EntityRef;
-use lp_bytecode::{Count, In, Instruction, Invalid, ListBuffer, Out, Slot};
+use lp_bytecode::{Count, Instruction, Invalid, ListBuffer, Out, Slot};
 use rustc_hash::FxHashMap;
 
 use super::Proofs;
@@ -76,10 +76,11 @@ impl Writer<'_, '_> {
                 self.create(premise.needs.iter().copied());
             }
             let arguments = self.arguments(premise)?;
-            let (moves, predicate) = (self.end_chunk(&arguments), premise.atom.predicate);
+            self.end_chunk(&arguments);
+            let predicate = premise.atom.predicate;
             match number == last {
-                true => Instruction::Execute { moves: moves.list(), predicate },
-                false => Instruction::Call { moves: moves.list(), predicate },
+                true => Instruction::Execute { predicate },
+                false => Instruction::Call { predicate },
             }
             .encode(&mut self.code);
         }
@@ -132,9 +133,9 @@ impl Writer<'_, '_> {
         inner
     }
 
-    fn end_chunk(&mut self, arguments: &[Value]) -> ListBuffer<(In, Out)> {
+    fn end_chunk(&mut self, arguments: &[Value]) {
         self.variables = FxHashMap::default();
         self.built = FxHashMap::default();
-        std::mem::replace(&mut self.chunk, Chunk::new(0)).finish(arguments, &mut self.code)
+        std::mem::replace(&mut self.chunk, Chunk::new(0)).finish(arguments, &mut self.code);
     }
 }

@@ -47,8 +47,8 @@ impl Chunk {
         instruction.fields(|field| self.fields.push(field));
     }
 
-    /// Appends the chunk to `code`, and gives the moves that then put `arguments` in place.
-    pub(super) fn finish(self, arguments: &[Value], code: &mut Vec<u32>) -> ListBuffer<(In, Out)> {
+    /// Appends the chunk to `code`, with the moves that put `arguments` in place.
+    pub(super) fn finish(self, arguments: &[Value], code: &mut Vec<u32>) {
         let mut last_read = vec![None; self.values];
         let mut wanted_in = vec![None; self.values];
         for (at, field) in self.fields.iter().enumerate() {
@@ -82,7 +82,10 @@ impl Chunk {
             }
         }
         let sources = arguments.iter().map(|Value(value)| Register::new(homes[value.index()]));
-        sequence(sources.collect(), Register::new(registers.take(None)))
+        let moves = sequence(sources.collect(), Register::new(registers.take(None)));
+        if !moves.list().is_empty() {
+            Instruction::Move { moves: moves.list() }.encode(code);
+        }
     }
 }
 

@@ -4,7 +4,7 @@
 //! occurrence. Then come the equations for repeated variables, and last the higher-order parts, by
 //! which time most of their variables have values and most of their equations are patterns.
 
-use lp_bytecode::{Instruction, Invalid, ListBuffer};
+use lp_bytecode::{In, Instruction, Invalid, ListBuffer, Symbol};
 use rustc_hash::FxHashSet;
 
 use super::Proofs;
@@ -59,12 +59,7 @@ impl Writer<'_, '_> {
                         && (matched.insert(term) || self.is_small(term)) =>
                 {
                     let parts: Vec<Value> = inner.iter().map(|_| self.chunk.value()).collect();
-                    let targets = ListBuffer::from_iter(parts.iter().map(|part| part.write()));
-                    self.emit(Instruction::GetStructure {
-                        subject,
-                        symbol,
-                        arguments: targets.list(),
-                    });
+                    self.take_apart(subject, symbol, &parts);
                     pending.extend(parts.into_iter().zip(inner.iter().copied()).rev());
                 }
                 _ => general.push((value, term)),
@@ -72,6 +67,20 @@ impl Writer<'_, '_> {
         }
         repeated.into_iter().for_each(|equation| self.emit(equation));
         Ok(general)
+    }
+
+    fn take_apart(&mut self, subject: In, symbol: Symbol, parts: &[Value]) {
+        match *parts {
+            [only] => self.emit(Instruction::GetUnary { subject, symbol, argument: only.write() }),
+            [first, second] => {
+                let (first, second) = (first.write(), second.write());
+                self.emit(Instruction::GetBinary { subject, symbol, first, second });
+            }
+            _ => {
+                let targets = ListBuffer::from_iter(parts.iter().map(|part| part.write()));
+                self.emit(Instruction::GetStructure { subject, symbol, arguments: targets.list() });
+            }
+        }
     }
 
     fn is_small(&self, term: Term) -> bool {

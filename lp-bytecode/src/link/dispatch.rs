@@ -4,7 +4,7 @@ use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
 use super::index::{self, Node, Row, Test};
-use super::pattern::{Paths, Pattern};
+use super::pattern::{Guard, Paths, Pattern};
 use super::{Goals, Image, Instrumentation, Strategy, View};
 use crate::{Count, In, Instruction, Label, ListBuffer, Out, Predicate, Program, Register, Symbol};
 
@@ -13,6 +13,8 @@ use crate::{Count, In, Instruction, Label, ListBuffer, Out, Predicate, Program, 
 pub(super) struct Shape {
     pub(super) clauses: usize,
     pub(super) assumptions: usize,
+    /// Those among the predicates that it calls.
+    guards: Vec<Guard>,
     deterministic: Vec<Option<Symbol>>,
     tabled: Vec<Option<Symbol>>,
     instrumentation: Instrumentation,
@@ -25,6 +27,7 @@ impl Shape {
         program: &Program,
         predicate: Predicate,
         assumptions: usize,
+        guards: Vec<Guard>,
         view: &View,
         strategy: Strategy,
     ) -> Self {
@@ -36,6 +39,7 @@ impl Shape {
         Self {
             clauses: program.clauses(predicate, view.end).len(),
             assumptions,
+            guards,
             deterministic: if tabling { Vec::new() } else { marked(&view.deterministic) },
             tabled: if tabling { marked(&view.tabled) } else { Vec::new() },
             instrumentation: view.instrumentation,
@@ -134,7 +138,7 @@ impl Dispatcher<'_> {
 
         let mut paths = Paths::default();
         let pattern = |&(_, block): &_| match self.shape.indexed {
-            true => paths.pattern(self.program, block, self.arity),
+            true => paths.pattern(self.program, block, self.arity, &self.shape.guards),
             false => Pattern::default(),
         };
         let patterns: Vec<Pattern> = clauses.iter().map(pattern).collect();

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::pattern::{Path, Paths, Pattern};
+use super::pattern::{Demand, Path, Paths, Pattern};
 use crate::{Register, Symbol};
 
 /// The most tests that one goal goes through.
@@ -98,31 +98,38 @@ pub(super) fn build(
             pending.push((rows, known));
             pending.len() - 1
         };
-        let (keyed, unkeyed) = split(&rows, patterns, path);
+        let (keyed, others) = split(&rows, patterns, path);
         nodes.push(Node::Test(Test {
             select: from.map(|structure| (structure, step.argument)),
             subject,
             cases: keyed.into_iter().map(|(key, rows)| (key, branch(rows, Some(key)))).collect(),
-            otherwise: branch(unkeyed, None),
+            otherwise: branch(others, None),
             flexible: branch(rows, None),
         }));
     }
     nodes
 }
 
-/// The rows that allow each symbol found at `path`, and those that allow any.
+/// The rows that allow each symbol found at `path`, and those that allow some other head.
 fn split(rows: &[Row], patterns: &[Pattern], path: Path) -> (BTreeMap<Symbol, Vec<Row>>, Vec<Row>) {
-    let (mut keyed, mut unkeyed) = (BTreeMap::<Symbol, Vec<Row>>::new(), Vec::new());
+    let (mut keyed, mut unkeyed, mut others) =
+        (BTreeMap::<Symbol, Vec<Row>>::new(), Vec::new(), Vec::new());
+    let demand =
+        |row: Row| patterns[row].demands.iter().find(|found| found.0 == path).map(|found| found.1);
     for &row in rows {
-        match patterns[row].symbols.iter().find(|demand| demand.0 == path) {
-            Some(&(_, symbol)) => keyed.entry(symbol).or_insert_with(|| unkeyed.clone()).push(row),
+        match demand(row) {
+            Some(Demand::Symbol(symbol)) => {
+                keyed.entry(symbol).or_insert_with(|| unkeyed.clone()).push(row)
+            }
+            Some(Demand::Parameter) => others.push(row),
             None => {
                 keyed.values_mut().for_each(|allowed| allowed.push(row));
                 unkeyed.push(row);
+                others.push(row);
             }
         }
     }
-    (keyed, unkeyed)
+    (keyed, others)
 }
 
 struct Choice {
@@ -151,9 +158,9 @@ fn choose(
     known: &Known,
     allowance: usize,
 ) -> Option<Choice> {
-    let mut counts = FxHashMap::<(Path, Symbol), usize>::default();
+    let mut counts = FxHashMap::<(Path, Demand), usize>::default();
     let mut spreads = FxHashMap::<Path, Spread>::default();
-    for &demand in rows.iter().flat_map(|&row| &patterns[row].symbols) {
+    for &demand in rows.iter().flat_map(|&row| &patterns[row].demands) {
         let (count, spread) =
             (counts.entry(demand).or_default(), spreads.entry(demand.0).or_default());
         *count += 1;

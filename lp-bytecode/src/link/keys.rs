@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::pattern::{Paths, Pattern};
+use super::pattern::{Demand, Paths, Step};
 use crate::{Block, Program, Register, Symbol};
 
 /// How many arguments of a predicate its assumptions are indexed by.
@@ -27,51 +27,62 @@ pub(super) struct Site {
     pub(super) parameters: Vec<u32>,
 }
 
-/// The arguments to index by, and the keys for them of each of the `sites`.
-///
-/// A parameter is the best of keys, since few assumptions mention it; so the arguments that most
-/// often hold one are taken. If none does, the one that most often has any key is.
-pub(super) fn choose(
-    program: &Program,
-    arity: u32,
-    sites: &[Site],
-) -> (Vec<Register>, Vec<[Key; KEYS]>) {
-    let mut paths = Paths::default();
-    let patterns: Vec<Pattern> =
-        sites.iter().map(|site| paths.pattern(program, site.block, arity)).collect();
-    let keys: Vec<BTreeMap<u32, Key>> = patterns
-        .iter()
-        .map(|pattern| {
-            let steps = pattern.symbols.iter().map(|&(path, symbol)| (paths.step(path), symbol));
-            let symbols = steps
-                .filter(|(step, _)| step.within.is_none())
-                .map(|(step, symbol)| (step.argument, Key::Symbol(symbol)));
-            let captures = pattern.captures.iter().map(|&(at, i)| (at, Key::Capture(i)));
-            symbols.chain(captures).collect()
-        })
-        .collect();
+/// How a predicate's assumptions are looked up.
+#[derive(Default)]
+pub(super) struct Lookup {
+    /// The arguments to index by.
+    pub(super) arguments: Vec<Register>,
+    /// The keys of each site for those arguments.
+    pub(super) keys: Vec<[Key; KEYS]>,
+    /// The arguments in which every site has a parameter.
+    pub(super) parameters: Vec<Register>,
+}
 
-    let mut scores = BTreeMap::<u32, (usize, usize)>::new();
-    for (site, keys) in sites.iter().zip(&keys) {
-        for (&argument, key) in keys {
-            let (parameters, any) = scores.entry(argument).or_default();
-            *parameters +=
-                usize::from(matches!(key, Key::Capture(i) if site.parameters.contains(i)));
-            *any += 1;
+impl Lookup {
+    /// A parameter is the best of keys, since few assumptions mention it; so the arguments that most
+    /// often hold one are taken. If none does, the one that most often has any key is.
+    pub(super) fn new(program: &Program, arity: u32, sites: &[Site]) -> Self {
+        let keys: Vec<_> = sites.iter().map(|site| site.keys(program, arity)).collect();
+        let mut scores = BTreeMap::<u32, (usize, usize)>::new();
+        for (site, keys) in sites.iter().zip(&keys) {
+            for (&argument, key) in keys {
+                let (parameters, any) = scores.entry(argument).or_default();
+                *parameters +=
+                    usize::from(matches!(key, Key::Capture(i) if site.parameters.contains(i)));
+                *any += 1;
+            }
+        }
+        let mut ranked: Vec<_> = scores.into_iter().collect();
+        ranked.sort_by_key(|&(_, score)| Reverse(score));
+        let with_parameters =
+            |least: usize| ranked.iter().take_while(move |(_, (count, _))| *count >= least);
+        let chosen = &ranked[..with_parameters(1).count().clamp(1, KEYS).min(ranked.len())];
+        let key = |keys: &BTreeMap<u32, Key>, i: usize| keys.get(&chosen.get(i)?.0).copied();
+        Self {
+            arguments: chosen.iter().map(|&(argument, _)| Register(argument)).collect(),
+            keys: keys
+                .iter()
+                .map(|keys| std::array::from_fn(|i| key(keys, i).unwrap_or_default()))
+                .collect(),
+            parameters: with_parameters(sites.len())
+                .map(|&(argument, _)| Register(argument))
+                .collect(),
         }
     }
-    let mut ranked: Vec<_> = scores.into_iter().collect();
-    ranked.sort_by_key(|&(_, score)| Reverse(score));
-    let with_parameters = ranked.iter().filter(|(_, (parameters, _))| *parameters > 0).count();
-    ranked.truncate(with_parameters.clamp(1, KEYS));
+}
 
-    let chosen = |keys: &BTreeMap<u32, Key>| {
-        std::array::from_fn(|i| {
-            ranked.get(i).and_then(|(at, _)| keys.get(at)).copied().unwrap_or_default()
-        })
-    };
-    (
-        ranked.iter().map(|&(argument, _)| Register(argument)).collect(),
-        keys.iter().map(chosen).collect(),
-    )
+impl Site {
+    /// Its key for each argument that has one.
+    fn keys(&self, program: &Program, arity: u32) -> BTreeMap<u32, Key> {
+        let mut paths = Paths::default();
+        let pattern = paths.pattern(program, self.block, arity, &[]);
+        let symbols =
+            pattern.demands.iter().filter_map(|&(path, demand)| match (paths.step(path), demand) {
+                (Step { within: None, argument, .. }, Demand::Symbol(symbol)) => {
+                    Some((argument, Key::Symbol(symbol)))
+                }
+                _ => None,
+            });
+        symbols.chain(pattern.captures.iter().map(|&(at, i)| (at, Key::Capture(i)))).collect()
+    }
 }

@@ -11,13 +11,16 @@ mod keys;
 mod pattern;
 mod view;
 
+use std::collections::BTreeSet;
+
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::dispatch::{Dispatcher, Shape};
-use self::keys::Site;
 pub use self::keys::{KEYS, Key};
+use self::keys::{Lookup, Site};
+use self::pattern::Guard;
 pub use self::view::{Goals, Instrumentation, ProofArgument, Strategy, View};
 use crate::program::Identity;
 use crate::{
@@ -58,7 +61,8 @@ struct Procedure {
     /// How many of its clauses are in the image.
     loaded: usize,
     sites: Vec<Site>,
-    callees: Vec<Predicate>,
+    lookup: Lookup,
+    callees: BTreeSet<Predicate>,
     /// What its dispatch code was made for, and how many words that took.
     dispatch: Option<(Shape, usize)>,
 }
@@ -165,8 +169,12 @@ impl Image {
             self.reach(predicate).loaded = loaded.max(clauses.len());
             next += 1;
         }
+        let mut guards = Vec::new();
         for next in 0..self.reached.len() {
-            self.dispatch(program, self.reached[next], view, strategy);
+            self.key_assumptions(program, self.reached[next], view, &mut guards);
+        }
+        for next in 0..self.reached.len() {
+            self.dispatch(program, self.reached[next], &guards, view, strategy);
         }
         needs
     }
@@ -211,7 +219,7 @@ impl Image {
                         self.reach(callee);
                         role.predicate()
                             .into_iter()
-                            .for_each(|p| self.reach(p).callees.push(callee));
+                            .for_each(|p| self.reach(p).callees.extend([callee]));
                     }
                     _ => {}
                 });
@@ -232,30 +240,53 @@ impl Image {
         }
     }
 
+    /// Brings the keys of the assumptions for `predicate` up to date, and adds it to `guards` if it
+    /// is one.
+    fn key_assumptions(
+        &mut self,
+        program: &Program,
+        predicate: Predicate,
+        view: &View,
+        guards: &mut Vec<Guard>,
+    ) {
+        let Some(Procedure { sites, lookup, .. }) = self.procedures.get_mut(&predicate) else {
+            return;
+        };
+        if lookup.keys.len() < sites.len() {
+            *lookup = Lookup::new(program, program.predicate_arity(predicate).unwrap_or(0), sites);
+            for (site, &keys) in sites.iter().zip(&lookup.keys) {
+                let start = self.starts[site.block].expand().unwrap_or(Self::FAIL);
+                self.assumables[site.block] = Some(Assumable { start, predicate, keys });
+            }
+        }
+        if program.clauses(predicate, view.end).is_empty() {
+            guards.extend(lookup.parameters.iter().map(|&argument| Guard { predicate, argument }));
+        }
+    }
+
     /// Brings the dispatch code of `predicate` up to date.
     fn dispatch(
         &mut self,
         program: &Program,
         predicate: Predicate,
+        guards: &[Guard],
         view: &View,
         strategy: Strategy,
     ) {
         let procedure = &self.procedures[&predicate];
-        let shape = Shape::new(program, predicate, procedure.sites.len(), view, strategy);
+        let guards = guards
+            .iter()
+            .filter(|guard| procedure.callees.contains(&guard.predicate))
+            .copied()
+            .collect();
+        let shape = Shape::new(program, predicate, procedure.sites.len(), guards, view, strategy);
         match &procedure.dispatch {
             Some((current, _)) if *current == shape => return,
             Some((_, words)) => self.stale += words,
             None => {}
         }
         let arity = program.predicate_arity(predicate).unwrap_or(0);
-        let (mut arguments, keys) = keys::choose(program, arity, &procedure.sites);
-        for (site, keys) in procedure.sites.iter().zip(keys) {
-            let start = self.start(site.block);
-            self.assumables[site.block] = Some(Assumable { start, predicate, keys });
-        }
-        if !shape.indexed {
-            arguments.clear();
-        }
+        let arguments = if shape.indexed { procedure.lookup.arguments.clone() } else { Vec::new() };
 
         let before = self.code.len();
         self.owners.push((self.here(), Some(predicate)));

@@ -6,7 +6,8 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Block, Field, Head, In, Instruction, Out, Program, Register, Symbol, Term, instructions,
+    Block, Field, Head, In, Instruction, Out, Predicate, Program, Register, Symbol, Term,
+    instructions,
 };
 
 /// How far below a goal's arguments an index may look.
@@ -33,11 +34,28 @@ pub(super) struct Paths {
     known: FxHashMap<Step, Path>,
 }
 
-/// What one head demands.
+/// The only rigid heads that a clause can succeed with at some place.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Demand {
+    Symbol(Symbol),
+    Parameter,
+}
+
+/// A predicate that has no clauses, and all of whose assumptions have a parameter as this argument.
+///
+/// Programs tell variables from other terms by making it a clause's first premise, as in
+/// `size X one <- var X`. Such a clause is indexed as if its head demanded a parameter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Guard {
+    pub(super) predicate: Predicate,
+    pub(super) argument: Register,
+}
+
+/// What one clause demands.
 #[derive(Default)]
 pub(super) struct Pattern {
-    /// The places that must have a certain constant at their head.
-    pub(super) symbols: Vec<(Path, Symbol)>,
+    /// The places that cannot have just any rigid head.
+    pub(super) demands: Vec<(Path, Demand)>,
     /// The goal's arguments that must equal one of an assumption's captures, with its number.
     pub(super) captures: Vec<(u32, u32)>,
 }
@@ -50,47 +68,85 @@ enum Content {
     Other,
 }
 
+struct Contents {
+    arity: u32,
+    written: FxHashMap<Register, Content>,
+}
+
+impl Contents {
+    fn of(&self, In(register): In) -> Content {
+        self.written.get(&register).copied().unwrap_or(match register.0.checked_sub(self.arity) {
+            Some(capture) => Content::Capture(capture),
+            None => Content::Place(Step { within: None, argument: register.0, depth: 0 }),
+        })
+    }
+}
+
 impl Paths {
     pub(super) fn step(&self, path: Path) -> Step {
         self.steps[path]
     }
 
     /// The pattern of `block`, whose predicate takes `arity` arguments.
-    pub(super) fn pattern(&mut self, program: &Program, block: Block, arity: u32) -> Pattern {
+    pub(super) fn pattern(
+        &mut self,
+        program: &Program,
+        block: Block,
+        arity: u32,
+        guards: &[Guard],
+    ) -> Pattern {
         let mut pattern = Pattern::default();
-        let mut written = FxHashMap::<Register, Content>::default();
+        let mut contents = Contents { arity, written: FxHashMap::default() };
         for instruction in instructions(program.code(block)) {
-            let content = |In(register)| {
-                written.get(&register).copied().unwrap_or(match register.0.checked_sub(arity) {
-                    Some(capture) => Content::Capture(capture),
-                    None => Content::Place(Step { within: None, argument: register.0, depth: 0 }),
-                })
-            };
             let mut taken_apart = None;
             match instruction {
                 Instruction::GetConstant { subject, symbol }
+                | Instruction::GetUnary { subject, symbol, .. }
+                | Instruction::GetBinary { subject, symbol, .. }
                 | Instruction::GetStructure { subject, symbol, .. } => {
-                    if let Content::Place(step) = content(subject) {
+                    if let Content::Place(step) = contents.of(subject) {
                         taken_apart = self.demand(step, symbol, &mut pattern);
                     }
                 }
                 Instruction::GetLiteral { subject, literal } => {
-                    if let Content::Place(step) = content(subject) {
+                    if let Content::Place(step) = contents.of(subject) {
                         self.demand_literal(program, step, literal, &mut pattern);
                     }
                 }
                 Instruction::GetValue { subject, value } => {
                     if let (Content::Place(step @ Step { within: None, .. }), Content::Capture(i)) =
-                        (content(subject), content(value))
+                        (contents.of(subject), contents.of(value))
                     {
                         pattern.captures.push((step.argument, i));
                     }
                 }
-                _ => break,
+                Instruction::Move { moves } => {
+                    moves.iter().for_each(|(from, Out(to))| {
+                        _ = contents.written.insert(to, contents.of(from))
+                    });
+                    continue;
+                }
+                Instruction::Call { predicate } | Instruction::Execute { predicate } => {
+                    for guard in guards.iter().filter(|guard| guard.predicate == predicate) {
+                        if let Content::Place(step) = contents.of(In(guard.argument)) {
+                            pattern.demands.push((self.path(step), Demand::Parameter));
+                        }
+                    }
+                    break;
+                }
+                // Beyond the head, there is nothing more to learn without guards.
+                Instruction::PutVariables { .. } | Instruction::Allocate { .. }
+                    if guards.is_empty() =>
+                {
+                    break;
+                }
+                _ => {}
             }
             instruction.fields(|field| {
                 if let Field::Out(Out(register)) = field {
-                    written.insert(register, taken_apart.map_or(Content::Other, Content::Place));
+                    contents
+                        .written
+                        .insert(register, taken_apart.map_or(Content::Other, Content::Place));
                     taken_apart.iter_mut().for_each(|step| step.argument += 1);
                 }
             });
@@ -98,10 +154,14 @@ impl Paths {
         pattern
     }
 
+    fn path(&mut self, step: Step) -> Path {
+        *self.known.entry(step).or_insert_with(|| self.steps.push(step))
+    }
+
     /// Notes that `symbol` must stand at `step`. Gives its first argument, if that is in reach.
     fn demand(&mut self, step: Step, symbol: Symbol, pattern: &mut Pattern) -> Option<Step> {
-        let path = *self.known.entry(step).or_insert_with(|| self.steps.push(step));
-        pattern.symbols.push((path, symbol));
+        let path = self.path(step);
+        pattern.demands.push((path, Demand::Symbol(symbol)));
         let first = Step { within: Some((path, symbol)), argument: 0, depth: step.depth + 1 };
         (step.depth < MAX_DEPTH).then_some(first)
     }
@@ -112,7 +172,7 @@ impl Paths {
 
         if let Head::Constant(symbol) = program.literals().head(term)
             && program.definition(symbol).is_none()
-            && (step.depth == 0 || pattern.symbols.len() < MAX_SYMBOLS)
+            && (step.depth == 0 || pattern.demands.len() < MAX_SYMBOLS)
             && let Some(first) = self.demand(step, symbol, pattern)
         {
             for (argument, &inner) in (0..).zip(program.literals().arguments(term)) {

@@ -48,6 +48,32 @@ impl Rewriter for Shift {
 /// Replaces the variables of the innermost binders. The last argument is for the innermost.
 struct Substitute(Span);
 
+impl Substitute {
+    /// The argument that takes the place of `head`, not yet shifted; or else the head that does.
+    #[inline(always)]
+    fn replace(&self, heap: &Heap, head: Functor, place: Place) -> Result<Cell, Functor> {
+        let Span { start, length } = self.0;
+        match loose_head(head.atom(), place) {
+            None => Err(head),
+            Some(binder) if binder >= length => Err(Functor::bound(Index(head.index().0 - length))),
+            Some(binder) => Ok(heap.get(start + (length - 1 - binder))),
+        }
+    }
+
+    /// What `atom` becomes, if that is an atom too.
+    #[inline(always)]
+    fn atom(&self, heap: &Heap, atom: Functor, place: Place) -> Option<Functor> {
+        match self.replace(heap, atom, place) {
+            Err(functor) => Some(functor),
+            Ok(value) if !value.is_atom() => None,
+            Ok(value) if value.tag() == Tag::Bound => {
+                bound(value.functor().index().0.checked_add(place.depth)).ok()
+            }
+            Ok(value) => Some(value.functor()),
+        }
+    }
+}
+
 impl Rewriter for Substitute {
     type Error = Exceeded;
 
@@ -62,17 +88,19 @@ impl Rewriter for Substitute {
         if summary.is_closed_by(place.depth) {
             return Ok(Visit::Done(term));
         }
-        let Span { start, length } = self.0;
-        let Some(binder) = loose_head(term, place) else {
-            return Ok(Visit::under(term.functor(), term, place));
-        };
-        if binder >= length {
-            let index = Index(term.functor().index().0 - length);
-            return Ok(Visit::under(Functor::bound(index), term, place));
+        if term.tag() == Tag::Apply
+            && let function = heap.deref(heap.get(term.address() + 2))
+            && heap.summary(function).is_closed_by(0)
+            && let Some(copy) =
+                heap.rename_arguments(term, function, |heap, atom| self.atom(heap, atom, place))?
+        {
+            return Ok(Visit::Done(copy));
         }
-        let function =
-            heap.shift(heap.resolve(heap.get(start + (length - 1 - binder))), place.depth)?;
-        Ok(if term.is_atom() { Visit::Done(function) } else { Visit::Apply { term, function } })
+        let value = match self.replace(heap, term.functor(), place) {
+            Err(functor) => return Ok(Visit::under(functor, term, place)),
+            Ok(value) => heap.shift(heap.resolve(value), place.depth)?,
+        };
+        Ok(if term.is_atom() { Visit::Done(value) } else { Visit::Apply { term, function: value } })
     }
 }
 

@@ -91,6 +91,35 @@ impl Heap {
         result
     }
 
+    /// A short cut for the commonest and widest of nodes: copies an application whose arguments are
+    /// all atoms that `rename` maps to atoms. The copy's function is `function`, which is closed.
+    #[inline(never)]
+    pub(crate) fn rename_arguments(
+        &mut self,
+        application: Cell,
+        function: Cell,
+        rename: impl Fn(&Self, Functor) -> Option<Functor>,
+    ) -> Result<Option<Cell>, Exceeded> {
+        let Header { arity, .. } = self.header(application);
+        let (from, node) = (application.address(), self.allocate_node(arity as usize)?);
+        let mut summary = self.summary(function);
+        for field in 3..arity + 1 {
+            let argument = self.get(from + field);
+            let Some(renamed) =
+                argument.is_atom().then(|| rename(self, argument.functor())).flatten()
+            else {
+                self.cells.reset(node);
+                return Ok(None);
+            };
+            summary = summary.join(Summary::of(renamed));
+            self.initialise(node + field, renamed.atom());
+        }
+        self.initialise(node, Header { arity, summary }.pack());
+        self.initialise(node + 1, Cell::NONE);
+        self.initialise(node + 2, function);
+        Ok(Some(Functor::APPLY.at(node)))
+    }
+
     fn copy<R: Rewriter>(
         &mut self,
         rewriter: &mut R,

@@ -10,7 +10,7 @@ mod terms;
 mod wrappers;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use lp_bytecode::{Block, Exceeded, Image, In, Instruction, Label, List, Out, Predicate, Program};
+use lp_bytecode::{Block, Exceeded, Image, Instruction, Label, List, Out, Predicate, Program};
 
 pub(crate) use self::pace::Pace;
 pub(crate) use self::wrappers::Deepening;
@@ -145,7 +145,13 @@ impl State {
         match cursor.fetch() {
             GetConstant { subject, symbol } => self.get_constant(registers.get(subject), symbol)?,
             GetStructure { subject, symbol, arguments } => {
-                self.get_structure(registers, subject, symbol, arguments)?
+                self.get_structure(registers, subject, symbol, arguments.iter())?
+            }
+            GetUnary { subject, symbol, argument } => {
+                self.get_structure(registers, subject, symbol, [argument].into_iter())?
+            }
+            GetBinary { subject, symbol, first, second } => {
+                self.get_structure(registers, subject, symbol, [first, second].into_iter())?
             }
             GetLiteral { subject, literal } => {
                 heap.unify(registers.get(subject), self.literals.get(literal))?
@@ -199,16 +205,19 @@ impl State {
             Allocate { values } => {
                 control.push_frame(heap, values.iter().map(|value| registers.get(value)))?
             }
-            Call { moves, predicate } => {
+            Move { moves } => {
+                moves.iter().for_each(|(from, to)| registers.set(to, registers.get(from)))
+            }
+            Call { predicate } => {
                 control.continuation.label = cursor.label();
-                self.call(code, registers, cursor, moves, predicate)?;
+                self.call(code, registers, cursor, predicate)?;
             }
             Resume { loads, .. } => self.resume(registers, loads),
             ResumeLast { loads, .. } => {
                 self.resume(registers, loads);
                 self.control.pop_frame();
             }
-            Execute { moves, predicate } => self.call(code, registers, cursor, moves, predicate)?,
+            Execute { predicate } => self.call(code, registers, cursor, predicate)?,
             Proceed {} => cursor.jump(control.continuation.label),
 
             Switch { subject, flexible, otherwise, first, targets } => {
@@ -292,12 +301,8 @@ impl State {
         code: Code,
         registers: &mut Registers,
         cursor: &mut Cursor,
-        moves: List<(In, Out)>,
         predicate: Predicate,
     ) -> Result<(), Stop> {
-        for (from, to) in moves.iter() {
-            registers.set(to, registers.get(from));
-        }
         let entry = cursor.entry(predicate);
         cursor.jump(entry.start);
         if self.pace.is_due(&self.heap) {

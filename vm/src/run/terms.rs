@@ -76,25 +76,24 @@ impl State {
         registers: &mut Registers,
         subject: In,
         symbol: Symbol,
-        arguments: List<Out>,
+        arguments: impl ExactSizeIterator<Item = Out>,
     ) -> Result<(), Failure> {
         let (mut term, functor) =
             (self.heap.deref(registers.get(subject)), Functor::constant(symbol));
         if term.functor() != functor {
             if term.is_variable() {
-                let structure =
-                    self.heap.structure(functor, arguments.iter(), |target, address| {
-                        let variable = Cell::variable(address, term.level());
-                        registers.set(target, variable);
-                        variable
-                    })?;
+                let structure = self.heap.structure(functor, arguments, |target, address| {
+                    let variable = Cell::variable(address, term.level());
+                    registers.set(target, variable);
+                    variable
+                })?;
                 self.heap.bind(term, structure);
                 return Ok(());
             }
             term = self.get_other(term, functor, arguments.len())?;
         }
         let mut address = term.address();
-        for target in arguments.iter() {
+        for target in arguments {
             address = address + 1;
             registers.set(target, self.heap.get(address));
         }

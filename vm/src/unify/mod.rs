@@ -34,6 +34,8 @@ struct Equations {
 #[derive(Default)]
 pub(crate) struct Workspace {
     equations: Vec<Equations>,
+    /// For comparing, and for unifying.
+    decomposed: [FxHashSet<(Cell, Cell)>; 2],
     scanning: Vec<occurs::Scanning>,
     names: Vec<(Functor, u32)>,
     kept: Vec<Cell>,
@@ -45,12 +47,17 @@ impl Workspace {
     }
 }
 
-/// What is left of an equation whose heads differ, after one step.
+/// What is left of an equation after one step.
 enum Progress {
     Solved,
     Became(Cell, Cell),
-    /// Both sides apply one variable, and are equal if their arguments are.
-    Arguments(Span, Span),
+    /// These nodes have the same head and arity, and are equal if their fields are.
+    Arguments(Cell, Cell),
+}
+
+#[inline(always)]
+fn are_constants(left: Cell, right: Cell) -> bool {
+    left.tag() == Tag::Constant && right.tag() == Tag::Constant
 }
 
 impl Heap {
@@ -61,19 +68,43 @@ impl Heap {
         if left == right {
             return Ok(());
         }
-        let (variable, value) = if left.is_variable() { (left, right) } else { (right, left) };
-        if variable.is_variable() {
+        if left.is_variable() || right.is_variable() {
+            let (variable, value) = if left.is_variable() { (left, right) } else { (right, left) };
             if self.summary(value).is_ground_at(variable.level()) {
                 self.bind(variable, value);
                 return Ok(());
             }
-        } else if left.tag() == Tag::Constant
-            && right.tag() == Tag::Constant
-            && left.functor() != right.functor()
-        {
+            return self.unify_variable(left, right);
+        }
+        if are_constants(left, right) && left.functor() != right.functor() {
             return Err(self.clash(left.functor(), right.functor()));
         }
         self.equate::<true>(left, right)
+    }
+
+    #[inline(never)]
+    fn unify_variable(&mut self, left: Cell, right: Cell) -> Result<(), Failure> {
+        let is_reduced = left.tag() != Tag::Apply && right.tag() != Tag::Apply;
+        if is_reduced && self.try_to_bind(left, right)? {
+            Ok(())
+        } else {
+            self.equate::<true>(left, right)
+        }
+    }
+
+    /// Solves an equation between different head normal forms, one of them an unbound variable, if
+    /// that can take the other as it is.
+    #[inline(always)]
+    fn try_to_bind(&mut self, left: Cell, right: Cell) -> Result<bool, Failure> {
+        // Of two variables the one with the wider scope is bound, or else the younger.
+        let rank = |variable: Cell| (variable.level(), variable.address());
+        let binds_left = left.is_variable() && (!right.is_variable() || rank(left) > rank(right));
+        let (variable, value) = if binds_left { (left, right) } else { (right, left) };
+        let is_admitted = value.is_variable() || self.admits(variable, value)?;
+        if is_admitted {
+            self.bind(variable, value);
+        }
+        Ok(is_admitted)
     }
 
     /// Makes `term` an application of `functor`, which is a constant with `arity` arguments, and
@@ -103,6 +134,7 @@ impl Heap {
     }
 
     /// With `SOLVE`, unifies two terms. Without it, fails unless they are equal as they stand.
+    #[inline(never)]
     fn equate<const SOLVE: bool>(&mut self, left: Cell, right: Cell) -> Result<(), Failure> {
         let base = self.workspace.equations.len();
         let result = self.decompose::<SOLVE>(left, right, base);
@@ -118,46 +150,42 @@ impl Heap {
         base: usize,
     ) -> Result<(), Failure> {
         let mut rest = Equations { left: Span::EMPTY, right: Address::EMPTY };
-        let (mut steps, mut decomposed) = (0, FxHashSet::default());
+        let mut steps = 0;
         loop {
-            (left, right) = (self.normalise(left)?, self.normalise(right)?);
+            (left, right) = (self.deref(left), self.deref(right));
             let progress = if left == right {
                 Progress::Solved
-            } else if left.functor() == right.functor()
-                && !matches!(left.tag(), Tag::Variable | Tag::Apply)
+            } else if are_constants(left, right) {
+                if left.functor() != right.functor() {
+                    return Err(self.clash(left.functor(), right.functor()));
+                }
+                Progress::Arguments(left, right)
+            } else if SOLVE
+                && (left.is_variable() || right.is_variable())
+                && (left.tag() != Tag::Apply && right.tag() != Tag::Apply)
+                && self.try_to_bind(left, right)?
             {
-                // Definitions are strict, so two uses of one are equal only if their arguments are.
-                Progress::Arguments(self.fields(left), self.fields(right))
+                Progress::Solved
             } else {
-                self.differ::<SOLVE>(left, right)?
+                self.higher_order::<SOLVE>(left, right)?
             };
             match progress {
                 Progress::Solved => {}
                 Progress::Became(new_left, new_right) => {
-                    self.tick()?;
                     (left, right) = (new_left, new_right);
                     continue;
                 }
-                Progress::Arguments(lefts, rights) if lefts.length != rights.length => {
-                    return Err(self.clash(left.functor(), right.functor()));
-                }
-                Progress::Arguments(..)
-                    if steps > FORGETFUL_STEPS && decomposed.contains(&(left, right)) => {}
-                Progress::Arguments(lefts, rights) => {
+                Progress::Arguments(left, right) => {
                     steps += 1;
-                    if steps > FORGETFUL_STEPS {
-                        self.tick()?;
-                        if steps % SAMPLING == 0 {
-                            decomposed.insert((left, right));
+                    if steps < FORGETFUL_STEPS || self.is_new::<SOLVE>(left, right, steps)? {
+                        if rest.left.length > 0 {
+                            self.workspace.equations.push(rest);
                         }
+                        rest = Equations { left: self.fields(left), right: right.address() + 1 };
                     }
-                    if rest.left.length > 0 {
-                        self.workspace.equations.push(rest);
-                    }
-                    rest = Equations { left: lefts, right: rights.start };
                 }
             }
-            if rest.left.length == 0 {
+            while rest.left.length == 0 {
                 let pending = &mut self.workspace.equations;
                 match (pending.len() > base).then(|| pending.pop()).flatten() {
                     Some(next) => rest = next,
@@ -169,41 +197,54 @@ impl Heap {
         }
     }
 
-    /// One step on an equation between head normal forms that do not have the same rigid head.
-    #[inline(always)]
-    fn differ<const SOLVE: bool>(&mut self, left: Cell, right: Cell) -> Result<Progress, Failure> {
-        if SOLVE && (left.is_variable() || right.is_variable()) {
-            // Of two variables the one with the wider scope is bound, or else the younger.
-            let rank = |term: Cell| term.is_variable().then(|| (term.level(), term.address()));
-            let (variable, value) =
-                if rank(left) > rank(right) { (left, right) } else { (right, left) };
-            if value.is_variable() || self.admits(variable, value)? {
-                self.bind(variable, value);
-                return Ok(Progress::Solved);
-            }
-        } else if left.tag() == Tag::Constant && right.tag() == Tag::Constant {
-            return Err(self.clash(left.functor(), right.functor()));
+    /// Whether the equation that a long unification meets at this step is still to be decomposed.
+    #[inline(never)]
+    fn is_new<const SOLVE: bool>(
+        &mut self,
+        left: Cell,
+        right: Cell,
+        step: u64,
+    ) -> Result<bool, Failure> {
+        self.tick()?;
+        let decomposed = &mut self.workspace.decomposed[usize::from(SOLVE)];
+        if step == FORGETFUL_STEPS {
+            *decomposed = FxHashSet::default();
         }
-        self.higher_order::<SOLVE>(left, right)
+        Ok(match step % SAMPLING {
+            0 => decomposed.insert((left, right)),
+            _ => !decomposed.contains(&(left, right)),
+        })
     }
 
+    /// One step on an equation that is not plainly first-order.
     #[inline(never)]
     fn higher_order<const SOLVE: bool>(
         &mut self,
         left: Cell,
         right: Cell,
     ) -> Result<Progress, Failure> {
+        self.tick()?;
+        let (left, right) = (self.normalise(left)?, self.normalise(right)?);
+        let has_variable = left.is_variable() || right.is_variable();
+        if left == right || (SOLVE && has_variable && self.try_to_bind(left, right)?) {
+            return Ok(Progress::Solved);
+        }
+        // Definitions are strict, so two uses of one are equal only if their arguments are.
+        let heads =
+            [left, right].map(|side| self.flexible(side).map_or(side.functor().atom(), |(f, _)| f));
+        if heads[0] == heads[1]
+            && !(SOLVE && heads[0].is_variable())
+            && !has_variable
+            && self.header(left).arity == self.header(right).arity
+        {
+            return Ok(Progress::Arguments(left, right));
+        }
         let binders = [left, right].map(|side| side.functor().binders());
         if let Some(binders) = binders.into_iter().filter(|&binders| binders > 0).min() {
             return Ok(Progress::Became(self.open(left, binders)?, self.open(right, binders)?));
         }
-        match (self.flexible(left), self.flexible(right)) {
-            (None, None) => {}
-            _ if SOLVE => return self.solve_flexible(left, right).map(|()| Progress::Solved),
-            (Some((f, lefts)), Some((g, rights))) if f == g && lefts.length > 0 => {
-                return Ok(Progress::Arguments(lefts, rights));
-            }
-            _ => {}
+        if SOLVE && heads.iter().any(|head| head.is_variable()) {
+            return self.solve_flexible(left, right).map(|()| Progress::Solved);
         }
         // The later of two definitions may be made of the earlier, so it is unfolded first.
         let age = |side: Cell| (side.tag() == Tag::Defined).then(|| side.functor().symbol());

@@ -73,6 +73,12 @@ impl Abstraction<'_> {
         if inner == self.variable {
             return Err(Obstacle::at(place, Failure::Occurs));
         }
+        let wider = inner.level().0.saturating_sub(self.variable.level().0) as usize;
+        if wider == 0
+            && let Some(copy) = self.renamed(heap, term, inner, place)?
+        {
+            return Ok(Visit::Done(copy));
+        }
         let (mut all_names, mut unseen, mut functions) = (true, false, false);
         for address in arguments {
             match heap.as_name(heap.get(address))? {
@@ -84,7 +90,6 @@ impl Abstraction<'_> {
             }
         }
         let prune = all_names && unseen;
-        let wider = inner.level().0.saturating_sub(self.variable.level().0) as usize;
         let mut term = term;
         if prune || wider > 0 {
             // Restricting loses no solution only if what is taken away could not vanish by itself.
@@ -103,6 +108,20 @@ impl Abstraction<'_> {
                 flexible: place.flexible || !all_names,
             },
         })
+    }
+
+    /// The copy of a flexible `term` that needs no restriction, and has only atoms as arguments.
+    fn renamed(
+        &self,
+        heap: &mut Heap,
+        term: Cell,
+        inner: Cell,
+        place: Place,
+    ) -> Result<Option<Cell>, Exceeded> {
+        match term.is_variable() {
+            true => Ok(Some(term)),
+            false => heap.rename_arguments(term, inner, |_, atom| self.rename(atom, place.depth)),
+        }
     }
 
     /// Raises `inner` to the solved variable's level, and prunes its `arguments` if a depth is given.
