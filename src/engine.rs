@@ -38,7 +38,7 @@ pub(crate) struct Plan<'a> {
     pub(crate) moment: Moment,
     pub(crate) with_proof: bool,
     pub(crate) strategy: Strategy,
-    /// The undefined families to table, besides those that the signature says.
+    /// The families to table, besides those that the signature says.
     pub(crate) tabled: &'a [Constant],
     pub(crate) instrumentation: Instrumentation,
     pub(crate) limits: &'a Limits,
@@ -67,10 +67,12 @@ impl Engines {
         let block = block.map_err(|error| Error::lowering(&error, signature))?;
 
         let mut view = lowering.view(signature, plan.moment);
-        view.tabled.extend(plan.tabled.iter().map(|&family| lowering.translator().goals(family)));
+        let translator = lowering.translator();
+        let tabled = plan.tabled.iter().map(|&family| translator.concluded(signature, family));
+        view.tabled.extend(tabled.map(|family| translator.goals(family)));
         view.instrumentation = plan.instrumentation;
         let settings = Settings { view, strategy: plan.strategy, ..Settings::default() };
-        let (translator, limits) = (lowering.translator(), plan.limits.clone());
+        let limits = plan.limits.clone();
         let mut run =
             Run { machine, translator, block, settings, limits, budget: Budget::default() };
         run.restart();

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-use lf_compiler::lf::{self, Class, Constant, Directive, Moment, Scratch, Signature};
+use lf_compiler::lf::{self, Constant, Directive, Moment, Scratch, Signature};
 use lf_compiler::print::{self, Style};
+use lf_compiler::translate::Translator;
 use lf_compiler::{load, lower, translate};
 use lp_bytecode::Budget;
 
@@ -170,9 +171,12 @@ impl Program {
 
     /// The declarations of the clauses of the type family `name`, in the order of search.
     pub fn clauses(&self, name: &str, options: &Options) -> Result<Vec<String>, Error> {
-        let (signature, class) = (&self.signature, Class::Object(family(&self.signature, name)?));
-        let members = signature.constants().filter(|&constant| signature.class(constant) == class);
-        let clauses = members.filter(|&constant| signature.declaration(constant).is_clause);
+        let (signature, mut translator) =
+            (&self.signature, Translator::new(self.engines.translation));
+        translator.update(signature);
+        let family = translator.concluded(signature, family(signature, name)?);
+        let all = translator.program().into_iter();
+        let clauses = all.filter(|&clause| translator.concluded(signature, clause) == family);
         clauses.map(|clause| self.print(clause, options)).collect()
     }
 

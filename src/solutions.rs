@@ -71,11 +71,11 @@ pub(crate) struct Question<'p> {
     pub(crate) directive: Option<(Moment, &'p lf::Query)>,
 }
 
-/// The undefined family that `name` stands for.
+/// The type family that `name` stands for.
 pub(crate) fn family(signature: &Signature, name: &str) -> Result<Constant, Error> {
-    match signature.lookup(name).map(|constant| signature.class(constant)) {
-        Some(Class::Family(family)) => Ok(family),
-        Some(Class::Object(_)) => Err(format!("`{name}` is not a type family")),
+    match signature.lookup(name) {
+        Some(family) if matches!(signature.class(family), Class::Family(_)) => Ok(family),
+        Some(_) => Err(format!("`{name}` is not a type family")),
         None => Err(format!("there is no type family `{name}`")),
     }
     .map_err(|message| Error::new(ErrorKind::Source, message))

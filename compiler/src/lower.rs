@@ -127,14 +127,18 @@ impl Lowering {
             (_, Translation::Twelf | Translation::Strict) => ProofArgument::Last,
         };
         let mut view = View { end: Position(moment.constants), proof, ..View::default() };
+        view.fallbacks = self.translator.fallbacks().to_vec();
         for (_, directive) in &signature.directives()[..moment.directives as usize] {
-            let (list, family) = match *directive {
-                Directive::Deterministic(family) => (&mut view.deterministic, family),
-                Directive::Tabled(family) => (&mut view.tabled, family),
-                _ => continue,
-            };
-            let (Class::Family(family) | Class::Object(family)) = signature.class(family);
-            list.push(self.translator.goals(family));
+            match *directive {
+                Directive::Deterministic(family) if self.translator.has_goals(family) => {
+                    view.deterministic.push(self.translator.goals(family));
+                }
+                Directive::Tabled(family) => {
+                    view.tabled
+                        .push(self.translator.goals(self.translator.concluded(signature, family)));
+                }
+                _ => {}
+            }
         }
         view
     }
@@ -155,7 +159,8 @@ impl Lowering {
         for constant in (self.declared..signature.constants().len()).map(Constant::new) {
             self.declare_symbol(program, signature, constant).map_err(blame(Some(constant)))?;
             self.declared += 1;
-            if let Class::Object(family) = signature.class(constant) {
+            if signature.declaration(constant).is_clause {
+                let family = self.translator.concluded(signature, constant);
                 let predicate = self.translator.goals(family).predicate;
                 self.pending.extend(self.generated[predicate].map(|_| predicate));
             }

@@ -248,7 +248,7 @@ fn with_conclusion(
     budget: &Budget,
 ) -> Result<String, Exceeded> {
     let name = words::clause(clause, scratch.signature());
-    let Some(rule) = words::rule(clause) else { return Ok(name) };
+    let Some(rule) = words::rule(clause, scratch.signature()) else { return Ok(name) };
     let mut scratch = scratch.nested();
     let telescope = scratch.telescope(scratch.signature().declaration(rule).classifier);
     let mut variables = Vec::new();

@@ -109,7 +109,11 @@ impl Tracer {
             let called = Called::read(predicate, run, signature)?;
             let (family, parent_call) = (called.family, parent.and_then(|p| self.calls.get(p)));
             let depth = parent_call.map_or(0, |call| call.depth + usize::from(call.is_shown));
-            let is_shown = self.families.is_empty() || self.families.contains(&family);
+            let is_shown = self.families.is_empty()
+                || self
+                    .families
+                    .iter()
+                    .any(|&shown| run.translator.concluded(signature, shown) == family);
             let pushed =
                 self.calls.push(goal, parent, Traced { family, depth, is_shown }, &run.budget);
             pushed.map_err(|exceeded| run.stopped(exceeded, "tracing"))?;

@@ -56,23 +56,23 @@ impl Called {
     }
 }
 
-/// The constant of a clause that is tried.
-pub(super) fn rule(clause: Tried) -> Option<Constant> {
-    match clause {
-        Tried::Clause(position) => Some(translate::clause_at(position)),
-        Tried::Assumption(_) => None,
-    }
+/// The constant of a clause that is tried, unless that is an assumption or a definition.
+pub(super) fn rule(clause: Tried, signature: &Signature) -> Option<Constant> {
+    let Tried::Clause(position) = clause else { return None };
+    Some(translate::clause_at(position)).filter(|&rule| signature.declaration(rule).is_clause)
 }
 
 /// Whether `clause` may be about `family`. The naive translation tries every clause on every goal.
 pub(super) fn concerns(clause: Tried, family: Constant, signature: &Signature) -> bool {
-    rule(clause).is_none_or(|rule| signature.class(rule) == Class::Object(family))
+    let (Class::Family(target) | Class::Object(target)) = signature.class(family);
+    rule(clause, signature).is_none_or(|rule| signature.class(rule) == Class::Object(target))
 }
 
 pub(super) fn clause(clause: Tried, signature: &Signature) -> String {
-    match clause {
-        Tried::Clause(position) => signature.name(translate::clause_at(position)).to_owned(),
-        Tried::Assumption(number) => format!("assumption {number}"),
+    match (rule(clause, signature), clause) {
+        (Some(rule), _) => signature.name(rule).to_owned(),
+        (None, Tried::Clause(_)) => "the family's definition".to_owned(),
+        (None, Tried::Assumption(number)) => format!("assumption {number}"),
     }
 }
 

@@ -11,18 +11,29 @@ pub struct Telescope {
     pub binders: SmallVec<[(Dependency, Binder); 8]>,
     /// `B`, under all of them: `type`, or an undefined family with its arguments.
     pub target: Term,
+    /// `B` as it is written, which may be with a defined family.
+    pub folded_target: Term,
 }
 
 impl Scratch<'_> {
     /// Splits a type or kind, looking through defined families.
     pub fn telescope(&mut self, classifier: Term) -> Telescope {
-        let mut binders = SmallVec::new();
+        let mut binders: SmallVec<[(_, Binder); 8]> = SmallVec::new();
         let mut target = self.expose(classifier);
         while let View::Pi(dependency, binder) = self.view(target) {
             binders.push((dependency, binder));
             target = self.expose(binder.body);
         }
-        Telescope { binders, target }
+        let folded_target = binders.last().map_or(classifier, |(_, binder)| binder.body);
+        Telescope { binders, target, folded_target }
+    }
+
+    /// What stands under the leading λs of `term`.
+    pub fn under_lambdas(&self, mut term: Term) -> Term {
+        while let View::Lambda(binder) = self.view(term) {
+            term = binder.body;
+        }
+        term
     }
 
     /// The `h` of which `term` is the η-expansion, if there is one.

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{LF_OBJ, LF_TYPE, Translator, symbol};
+use super::{Translator, symbol};
 use crate::hohh::{self, Form, Formula, Type, Variable};
 use crate::lf::{Head, Index, Scratch, Term, View};
 use crate::stack;
@@ -36,12 +36,7 @@ impl<'a> Encoder<'a> {
     pub(super) fn flatten(&mut self, classifier: Term) -> Type {
         let classifier = self.scratch.expose(classifier);
         let View::Pi(_, binder) = self.scratch.view(classifier) else {
-            let sort = match self.scratch.target(classifier) {
-                None => LF_TYPE,
-                Some(_) if self.translator.is_naive() => LF_OBJ,
-                Some(family) => self.translator.number(family).as_u32(),
-            };
-            return self.translator.sort(sort);
+            return self.translator.base(self.scratch.target(classifier));
         };
         if let Some(&known) = self.flattened.get(&classifier) {
             return known;

@@ -19,7 +19,7 @@ use super::{Translation, symbol};
 use crate::hohh::{
     self, Atom, Clause, ClauseId, Goal, Head, Hypothesis, Quantified, Query, Role, Variable,
 };
-use crate::lf::{self, Constant, Dependency, Index, Name, Term, View};
+use crate::lf::{self, Constant, Dependency, Index, Name, Telescope, Term, View};
 use crate::stack;
 
 impl Translation {
@@ -58,6 +58,28 @@ impl Encoder<'_> {
             _ => Subject::Head(Head::Constant(symbol(constant))),
         };
         self.positive(declaration.classifier, subject)
+    }
+
+    /// `∀x₁ … ∀xₙ. ∀p. ⟦A⟧⁻ p ⊃ a x₁ … xₙ p`, for the defined family `a = [x₁] … [xₙ] A`.
+    pub(super) fn fallback(&mut self, family: Constant) -> ClauseId {
+        let declaration = self.scratch.signature().declaration(family);
+        let mut unfolded = declaration.definition.body().expect("only a definition has a fallback");
+        while let View::Lambda(binder) = self.scratch.view(unfolded) {
+            let index = self.quantify(binder.name, binder.domain, Role::Strict);
+            self.context.push(index);
+            unfolded = binder.body;
+        }
+        let proof = self.quantify(None, unfolded, Role::Premise);
+        let body = vec![self.negative(unfolded, proof)];
+        let variables: Vec<Variable> = self.context.iter().copied().chain([proof]).collect();
+        let terms = variables.iter().map(|&x| self.formula.terms.make(Head::Variable(x), &[]));
+        let mut arguments: Vec<_> = terms.collect();
+        let (predicate, proof) = (self.translator.goals(family).predicate, arguments.pop());
+        self.formula.clauses.push(Clause {
+            variables,
+            head: Atom { predicate, arguments, proof },
+            body,
+        })
     }
 
     /// `⟦G⟧⁻ M`, in which `M` and the variables of `G` are unknown.
@@ -100,14 +122,9 @@ impl Encoder<'_> {
 
         let proof = match subject {
             Subject::Head(head) => self.applied(head, outer),
-            Subject::Expansion(mut body) => {
-                while let View::Lambda(binder) = self.scratch.view(body) {
-                    body = binder.body;
-                }
-                self.term(body, 0)
-            }
+            Subject::Expansion(body) => self.term(self.scratch.under_lambdas(body), 0),
         };
-        let head = self.atom(telescope.target, proof);
+        let head = self.atom(&telescope, proof);
         let body = premises.into_iter().rev().chain(checks.into_iter().rev()).collect();
         self.formula.clauses.push(Clause { variables: self.context.split_off(outer), head, body })
     }
@@ -126,14 +143,14 @@ impl Encoder<'_> {
             self.context.push(parameter);
         }
         let proof = self.applied(Head::Variable(subject), outer);
-        let atom = self.atom(telescope.target, proof);
+        let atom = self.atom(&telescope, proof);
         self.context.truncate(outer);
         Goal { hypotheses, atom }
     }
 
-    /// `⟦base⟧ proof`, which is the same in both polarities.
-    fn atom(&mut self, base: Term, proof: hohh::Term) -> Atom {
-        let family = self.scratch.target(base).expect("the classifier of an object is a type");
+    /// `⟦B⟧ proof` for the base type `B` that `ty` ends in, which is the same in both polarities.
+    fn atom(&mut self, ty: &Telescope, proof: hohh::Term) -> Atom {
+        let (family, base) = self.translator.base_type(&self.scratch, ty);
         let predicate = self.translator.goals(family).predicate;
         if self.translator.is_naive() {
             Atom { predicate, arguments: vec![proof, self.term(base, 0)], proof: None }

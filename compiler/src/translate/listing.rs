@@ -28,7 +28,7 @@ pub fn write_hohh(
         printer.constant(out, symbol(constant), body)?;
     }
     writeln!(out, "\n% Clauses")?;
-    for constant in signature.constants().filter(|&c| signature.declaration(c).is_clause) {
+    for constant in translator.program() {
         let (formula, clause) = translator.clause(signature, constant);
         printer.clause(out, &formula, clause)?;
     }

@@ -59,7 +59,7 @@ impl<'a> Module<'a> {
     pub fn write_clauses(&mut self, out: &mut dyn Write) -> Result<()> {
         let signature = self.signature;
         let committing = signature.constants().filter(|&constant| {
-            signature.class(constant) == Class::Family(constant)
+            self.translator.has_goals(constant)
                 && signature.is_deterministic(constant, signature.now())
         });
         let syntax = LambdaProlog::new(
@@ -88,8 +88,7 @@ impl<'a> Module<'a> {
     }
 
     fn clauses(&self) -> impl Iterator<Item = Constant> + use<'a> {
-        let signature = self.signature;
-        signature.constants().filter(|&constant| signature.declaration(constant).is_clause)
+        self.translator.program().into_iter()
     }
 
     /// The number of the last query above `clause`, if that query knows the clause's family.

@@ -7,7 +7,14 @@
 //! | encoding of types as formulas, `⟦·⟧` and `⟦·⟧⁺`, `⟦·⟧⁻` | `formulas` |
 //!
 //! The symbol, and the position of the clause, of the LF constant number `n` both have the number
-//! `n`. Object definitions stay folded; defined families are unfolded.
+//! `n`. Object definitions stay folded.
+//!
+//! # Defined families
+//!
+//! The paper's translations unfold them. Twelf files a clause under the family that its conclusion
+//! is written with, defined or not, and programs rely on that to steer the search. So in Twelf's
+//! translation a defined family has a predicate of its own, unless it hides a Π. The definition is
+//! that predicate's *fallback*: a clause that is used only while there is no other.
 
 mod encode;
 mod formulas;
@@ -23,7 +30,9 @@ use self::encode::Encoder;
 pub use self::listing::write_hohh;
 pub use self::lprolog::Module;
 use crate::hohh::{self, ClauseId, Formula, Query, Sort, Types, Vocabulary};
-use crate::lf::{Class, Constant, Definition, Goal, Scratch, Signature};
+use crate::lf::{
+    Class, Constant, Definition, Goal, Head, Scratch, Signature, Telescope, Term, View,
+};
 
 /// A way of reading a signature as a program.
 ///
@@ -68,6 +77,7 @@ const HASTYPE: u32 = 0;
 /// Translates one signature, a piece at a time, as it grows.
 ///
 /// Every method expects the signature that was last given to [`Translator::update`].
+#[derive(Default)]
 pub struct Translator {
     translation: Translation,
     /// Whether object definitions are unfolded too, for a target that has none.
@@ -75,17 +85,20 @@ pub struct Translator {
     types: Types,
     /// How many constants have been seen.
     seen: usize,
-    /// The undefined families. Each has a sort and a predicate of this number, unless naive.
+    /// The families that have a predicate, or would have if this were not the naive translation.
     families: PrimaryMap<Predicate, Constant>,
-    numbers: SecondaryMap<Constant, PackedOption<Predicate>>,
+    predicates: SecondaryMap<Constant, PackedOption<Predicate>>,
+    /// The undefined families, each of which has a sort.
+    undefined: PrimaryMap<Sort, Constant>,
+    sorts: SecondaryMap<Constant, PackedOption<Sort>>,
+    fallbacks: Vec<Predicate>,
     clauses: SecondaryMap<Predicate, Vec<Constant>>,
 }
 
 impl Translator {
     /// A translator for the empty signature.
     pub fn new(translation: Translation) -> Self {
-        let (types, families, numbers, clauses) = Default::default();
-        Self { translation, unfolds: false, types, seen: 0, families, numbers, clauses }
+        Self { translation, ..Self::default() }
     }
 
     /// Which translation this is.
@@ -97,17 +110,71 @@ impl Translator {
     pub fn update(&mut self, signature: &Signature) {
         let total = signature.constants().len();
         for constant in (std::mem::replace(&mut self.seen, total)..total).map(Constant::new) {
-            match signature.class(constant) {
-                Class::Family(family) if family == constant => {
-                    self.numbers[family] = self.families.push(family).into();
+            let declaration = signature.declaration(constant);
+            match (signature.class(constant), declaration.definition) {
+                (Class::Family(_), Definition::None) => {
+                    self.predicates[constant] = self.families.push(constant).into();
+                    self.sorts[constant] = self.undefined.push(constant).into();
                 }
-                Class::Object(family) if signature.declaration(constant).is_clause => {
-                    let predicate = self.goals(family).predicate;
+                (Class::Family(_), Definition::Folded(body))
+                    if self.translation == Translation::Twelf && !hides_pi(signature, body) =>
+                {
+                    let predicate = self.families.push(constant);
+                    self.predicates[constant] = predicate.into();
+                    self.fallbacks.push(predicate);
                     self.clauses[predicate].push(constant);
                 }
-                Class::Family(_) | Class::Object(_) => {}
+                (Class::Object(_), _) if declaration.is_clause => {
+                    let predicate = self.goals(self.concluded(signature, constant)).predicate;
+                    self.clauses[predicate].push(constant);
+                }
+                _ => {}
             }
         }
+    }
+
+    /// Whether the goals of `family` are its own, and not those of what it unfolds to.
+    pub fn has_goals(&self, family: Constant) -> bool {
+        self.predicates[family].is_some()
+    }
+
+    /// The family whose goals are those of `family`, or are concluded by the clause of an object.
+    pub fn concluded(&self, signature: &Signature, constant: Constant) -> Constant {
+        match signature.class(constant) {
+            Class::Family(_) if self.has_goals(constant) => constant,
+            Class::Family(target) => target,
+            Class::Object(_) => {
+                let mut scratch = Scratch::new(signature);
+                let telescope = scratch.telescope(signature.declaration(constant).classifier);
+                self.base_type(&scratch, &telescope).0
+            }
+        }
+    }
+
+    /// What `ty` ends in, folded if that has goals of its own, and its family.
+    fn base_type(&self, scratch: &Scratch<'_>, ty: &Telescope) -> (Constant, Term) {
+        let with_goals = |base| match scratch.view(base) {
+            View::Root(Head::Constant(family), _) if self.has_goals(family) => Some((family, base)),
+            _ => None,
+        };
+        let found = with_goals(ty.folded_target).or_else(|| with_goals(ty.target));
+        found.expect("the type of an object ends in a family that the translator has seen")
+    }
+
+    /// The predicates, in order, whose first clause is a fallback.
+    pub fn fallbacks(&self) -> &[Predicate] {
+        &self.fallbacks
+    }
+
+    /// The constants whose clauses a query at the end of the signature uses, in order.
+    pub fn program(&self) -> Vec<Constant> {
+        let used = |predicate| match self.clauses(predicate) {
+            [_, others @ ..] if !others.is_empty() && self.fallbacks.contains(&predicate) => others,
+            all => all,
+        };
+        let mut constants: Vec<Constant> = self.predicates().flat_map(used).copied().collect();
+        constants.sort_unstable();
+        constants
     }
 
     /// The predicates, in order.
@@ -121,12 +188,12 @@ impl Translator {
         self.families.get(predicate).copied().filter(|_| !self.is_naive())
     }
 
-    /// The goals that stand for types of the undefined `family`.
+    /// The goals that stand for types of `family`, which [has goals](Self::has_goals).
     pub fn goals(&self, family: Constant) -> Goals {
         if self.is_naive() {
             Goals { predicate: Predicate::from_u32(HASTYPE), last_argument: Some(symbol(family)) }
         } else {
-            self.number(family).into()
+            self.predicates[family].expect("the family has goals of its own").into()
         }
     }
 
@@ -145,10 +212,13 @@ impl Translator {
         self.family(predicate).map_or(2, |family| arity(signature, family))
     }
 
-    /// The clause `⟦A⟧⁺ c` for the object constant `c : A`.
+    /// The clause `⟦A⟧⁺ c` for the object constant `c : A`, or the fallback of a defined family.
     pub fn clause(&mut self, signature: &Signature, constant: Constant) -> (Formula, ClauseId) {
         let mut encoder = Encoder::new(self, Scratch::new(signature));
-        let clause = encoder.declaration(constant);
+        let clause = match signature.class(constant) {
+            Class::Object(_) => encoder.declaration(constant),
+            Class::Family(_) => encoder.fallback(constant),
+        };
         (encoder.formula, clause)
     }
 
@@ -193,14 +263,16 @@ impl Translator {
         }
         if self.is_naive() {
             vocabulary.sorts.extend(["lf-obj", "lf-type"].map(str::to_owned));
-            let arguments = [LF_OBJ, LF_TYPE].map(|sort| self.sort(sort)).to_vec();
+            let arguments = [LF_OBJ, LF_TYPE].map(|sort| hohh::Form::Sort(Sort::from_u32(sort)));
+            let arguments = arguments.map(|sort| self.types.make(sort)).to_vec();
             vocabulary.predicates.push(hohh::Relation { name: "hastype".to_owned(), arguments });
         } else {
-            for (number, &family) in self.families.clone().iter() {
+            vocabulary.sorts.extend(self.undefined.values().map(|&a| format!("{}-type", name(a))));
+            for &family in self.families.clone().values() {
                 let mut encoder = Encoder::new(self, Scratch::new(signature));
                 let mut arguments = encoder.domains(signature.declaration(family).classifier);
-                arguments.push(self.sort(number.as_u32()));
-                vocabulary.sorts.push(format!("{}-type", name(family)));
+                let (Class::Family(target) | Class::Object(target)) = signature.class(family);
+                arguments.push(self.base(Some(target)));
                 vocabulary.predicates.push(hohh::Relation { name: name(family), arguments });
             }
         }
@@ -224,13 +296,21 @@ impl Translator {
         self.translation == Translation::Naive
     }
 
-    fn number(&self, family: Constant) -> Predicate {
-        self.numbers[family].expect("the translator has seen every undefined family")
+    /// `φ` of a base type of this undefined family, or with `None` of the kind `type`.
+    fn base(&mut self, family: Option<Constant>) -> hohh::Type {
+        let sort = match family {
+            None => Sort::from_u32(LF_TYPE),
+            Some(_) if self.is_naive() => Sort::from_u32(LF_OBJ),
+            Some(family) => self.sorts[family].expect("the translator has seen every family"),
+        };
+        self.types.make(hohh::Form::Sort(sort))
     }
+}
 
-    fn sort(&mut self, number: u32) -> hohh::Type {
-        self.types.make(hohh::Form::Sort(Sort::from_u32(number)))
-    }
+/// Whether the `body` of a defined family unfolds to a function type.
+fn hides_pi(signature: &Signature, body: Term) -> bool {
+    let mut scratch = Scratch::new(signature);
+    !scratch.telescope(scratch.under_lambdas(body)).binders.is_empty()
 }
 
 fn arity(signature: &Signature, constant: Constant) -> usize {

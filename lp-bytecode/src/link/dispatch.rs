@@ -11,7 +11,7 @@ use crate::{Count, In, Instruction, Label, ListBuffer, Out, Predicate, Program, 
 /// Everything that a procedure's dispatch code depends on. It is made again when this changes.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Shape {
-    pub(super) clauses: usize,
+    pub(super) clauses: std::ops::Range<usize>,
     pub(super) assumptions: usize,
     /// Those among the predicates that it calls.
     guards: Vec<Guard>,
@@ -36,8 +36,10 @@ impl Shape {
             own.map(|goals| goals.last_argument).collect()
         };
         let tabling = matches!(strategy, Strategy::Tabled { .. });
+        let visible = program.clauses(predicate, view.end).len();
+        let is_superseded = visible > 1 && view.fallbacks.binary_search(&predicate).is_ok();
         Self {
-            clauses: program.clauses(predicate, view.end).len(),
+            clauses: usize::from(is_superseded)..visible,
             assumptions,
             guards,
             deterministic: if tabling { Vec::new() } else { marked(&view.deterministic) },
@@ -128,7 +130,7 @@ impl Dispatcher<'_> {
     /// Code that tries the program's clauses.
     fn clauses(&mut self) -> Label {
         let all = self.program.clauses(self.predicate, crate::Position::END);
-        let clauses = &all[..self.shape.clauses];
+        let clauses = &all[self.shape.clauses.clone()];
         let traced = self.shape.instrumentation == Instrumentation::Trace;
         let mut starts = Vec::with_capacity(clauses.len());
         for &(position, block) in clauses {
