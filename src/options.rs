@@ -129,7 +129,9 @@ impl Options {
     }
 
     /// Whether the kernel type-checks each solution, and its proof if one is built. A solution with
-    /// constraints is only conditional, and is not checked.
+    /// constraints is only conditional, and is not checked. Nor is one refused if it has an open
+    /// variable whose dependent type had to be guessed, as the variable only occurs in terms like
+    /// `F (s z)`.
     #[must_use]
     pub fn check(self, check: bool) -> Self {
         Self { check, ..self }

@@ -5,6 +5,7 @@
 //! | `rules` | the paper's figure "An inverse encoding" |
 //! | `context` | its `Θ`: the types of the bound variables |
 //! | `unknowns` | its `Δ`, which an answer does not come with: the types of the unsolved variables |
+//! | `raising` | closing such a type over the variables that it mentions |
 //! | `shapes` | simple type inference, for variables whose occurrences do not give their type away |
 //!
 //! The inverse is partial. It compares types by their families and arrows, which is enough to
@@ -15,6 +16,7 @@
 //! at an η-expansion, and at an unsolved variable.
 
 mod context;
+mod raising;
 mod rules;
 mod shapes;
 mod unknowns;
@@ -73,6 +75,9 @@ pub struct Solution {
     pub proof: Option<Term>,
     /// The postponed equations. Bound variables that they mention are named meta-variables.
     pub constraints: Vec<[Term; 2]>,
+    /// Whether the indices in the type of some unsolved variable had to be guessed, since it only
+    /// occurs outside patterns. The kernel may then refuse a solution that is right.
+    pub has_guessed_indices: bool,
 }
 
 /// Inverts an answer to `goal`: a value for each of its variables, and then perhaps a proof.
@@ -91,9 +96,9 @@ pub fn solution(
         quantifiers.iter().map(|&(_, ty)| ty).chain([proper]).collect();
 
     let problem = Problem { answer, values: &answer.values, types: &types, is_closed: true };
-    let (mut values, constraints) = problem.solve(scratch, budget)?;
-    let proof = values.drain(variables..).next();
-    Ok(Solution { values, proof, constraints })
+    let mut solution = problem.solve(scratch, budget)?;
+    solution.proof = solution.values.drain(variables..).next();
+    Ok(solution)
 }
 
 /// Inverts an atomic goal that was met during a search: the type `family arguments`.
@@ -110,7 +115,7 @@ pub fn atom(
     let types: Vec<Term> = kind.binders.iter().map(|(_, binder)| binder.domain).collect();
     let values = arguments.get(..types.len()).ok_or(NoInverse::Arity)?;
     let problem = Problem { answer, values, types: &types, is_closed: false };
-    let (arguments, _) = problem.solve(scratch, budget)?;
+    let arguments = problem.solve(scratch, budget)?.values;
     Ok(scratch.root(Head::Constant(family), &arguments))
 }
 
@@ -125,15 +130,13 @@ struct Problem<'a> {
     is_closed: bool,
 }
 
-type Inverse = (Vec<Term>, Vec<[Term; 2]>);
-
 impl<'a> Problem<'a> {
     fn constraints(self) -> &'a [[bytecode::Term; 2]] {
         if self.is_closed { &self.answer.constraints } else { &[] }
     }
 
     /// Inverts everything, and does so again whenever that has replaced a guess by a known type.
-    fn solve(self, scratch: &mut Scratch<'_>, budget: &Budget) -> Result<Inverse, Error> {
+    fn solve(self, scratch: &mut Scratch<'_>, budget: &Budget) -> Result<Solution, Error> {
         let mut inverter = Inverter::new(scratch, self, budget);
         loop {
             let inverse = self.pass(&mut inverter)?;
@@ -144,7 +147,7 @@ impl<'a> Problem<'a> {
         }
     }
 
-    fn pass(self, inverter: &mut Inverter<'_, '_>) -> Result<Inverse, Error> {
+    fn pass(self, inverter: &mut Inverter<'_, '_>) -> Result<Solution, Error> {
         inverter.enter(Place::Values);
         inverter.closed_applications()?;
         let mut values = Vec::with_capacity(self.values.len());
@@ -159,7 +162,8 @@ impl<'a> Problem<'a> {
             let expected = Expected::guess(inverter.equation_type(number)?);
             constraints.push([inverter.check(left, expected)?, inverter.check(right, expected)?]);
         }
-        Ok((values, constraints))
+        let has_guessed_indices = inverter.has_guessed_indices();
+        Ok(Solution { values, proof: None, constraints, has_guessed_indices })
     }
 }
 

@@ -8,8 +8,8 @@ use lp_bytecode as bytecode;
 use rustc_hash::FxHashMap;
 
 use super::context::{Context, Free, Referent};
+use super::raising::any_instance;
 use super::rules::Inverter;
-use super::unknowns::any_instance;
 use super::{Error, NoInverse, Place};
 use crate::lf::{Binder, Class, Constant, Dependency, Index, Term};
 use crate::stack;

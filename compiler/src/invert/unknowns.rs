@@ -2,19 +2,21 @@
 //!
 //! An occurrence `X y1 ... yn : A`, with distinct bound variables `yi : Bi`, determines the type
 //! `{y1:B1} ... {yn:Bn} A`. Any other occurrence only allows a guess, which has the right families
-//! and arrows and fits that occurrence. A guess gives way to the first occurrence that knows better.
+//! and arrows and fits that occurrence; it depends on the arguments that differ between occurrences.
+//! A guess gives way to the first occurrence that knows better.
 //!
 //! A variable that was made inside universal goals may mention their parameters, so it is raised:
 //! they become its first arguments.
 
+use cranelift_entity::EntityRef;
 use lp_bytecode::{self as bytecode, Level};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Free, Referent};
+use super::raising::{Argument, Raising};
 use super::rules::{Expected, Inverter};
 use super::{Error, NoInverse, Place};
-use crate::lf::{Binder, Constant, Dependency, Head, Index, Meta, Name, Scratch, Term, View};
-use crate::stack;
+use crate::lf::{Head, Index, Meta, Name, Scratch, Term, View};
 
 /// The paper's `Δ`.
 #[derive(Default)]
@@ -22,6 +24,8 @@ pub(super) struct Unknowns {
     entries: FxHashMap<Free, Entry>,
     /// Whether a guess has been replaced, so that terms which relied on it are out of date.
     has_learnt: bool,
+    /// The variables and argument numbers for [`Inverter::varies`], once that has been asked.
+    varying: Option<FxHashSet<(Free, usize)>>,
 }
 
 #[derive(Clone, Copy)]
@@ -78,6 +82,22 @@ impl Inverter<'_, '_> {
         Ok((entry.meta, raised, entry.knowledge == Knowledge::Certain))
     }
 
+    /// Whether the type of some variable is a guess, and mentions a family that has indices.
+    pub(super) fn has_guessed_indices(&self) -> bool {
+        let guesses = self.unknowns.entries.values().filter(|e| e.knowledge != Knowledge::Certain);
+        let mut pending: Vec<Term> =
+            guesses.map(|e| self.scratch.meta(e.meta).classifier).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(ty) = pending.pop() {
+            match self.scratch.view(ty) {
+                View::Root(_, [_, ..]) => return true,
+                View::Pi(_, pi) if seen.insert(ty) => pending.extend([pi.domain, pi.body]),
+                _ => {}
+            }
+        }
+        false
+    }
+
     /// Gives `free` the type that this occurrence suggests, unless it has a better one.
     fn learn(
         &mut self,
@@ -105,19 +125,26 @@ impl Inverter<'_, '_> {
 
         let mut raising = Raising::default();
         for (number, &variable) in variables.iter().enumerate() {
+            let mut stands_for = variable.map(Argument::Variable);
             let ty = match (variable, number.checked_sub(raised as usize)) {
                 (Some(index), _) => self.type_of_variable(index)?,
                 (None, Some(number)) => {
                     let guess = self.argument_type(free, number)?;
                     let argument = self.check(arguments[number], Expected::guess(guess))?;
-                    self.type_of(argument)?.unwrap_or(guess)
+                    let ty = self.type_of(argument)?;
+                    if ty.is_some()
+                        && (self.scratch.loose(argument) > 0 || self.varies(free, number))
+                    {
+                        stands_for = Some(Argument::Term(argument));
+                    }
+                    ty.unwrap_or(guess)
                 }
                 (None, None) => {
                     let parameter = Free::Parameter(self.context.place(), Level(number as u32 + 1));
                     self.variable_type(parameter)?
                 }
             };
-            raising.push(self.scratch, variable, ty);
+            raising.push(self.scratch, stands_for, ty);
         }
         let range = expected.force(self.scratch);
         let (classifier, is_exact) = raising.finish(self.scratch, range);
@@ -161,6 +188,24 @@ impl Inverter<'_, '_> {
         Some(self.scratch.name(&name))
     }
 
+    /// Whether the occurrences of `free` may differ in one of their arguments.
+    fn varies(&mut self, free: Free, number: usize) -> bool {
+        let terms = &self.problem.answer.terms;
+        let varying = self.unknowns.varying.get_or_insert_with(|| {
+            let (mut first, mut varying) = (FxHashMap::default(), FxHashSet::default());
+            for node in (0..terms.len()).map(bytecode::Term::new) {
+                let bytecode::Head::Unknown(unknown) = terms.head(node) else { continue };
+                for (number, &argument) in terms.arguments(node).iter().enumerate() {
+                    if *first.entry((unknown, number)).or_insert(argument) != argument {
+                        varying.insert((Free::Unknown(unknown), number));
+                    }
+                }
+            }
+            varying
+        });
+        varying.contains(&(free, number))
+    }
+
     fn type_of_variable(&mut self, index: Index) -> Result<Term, NoInverse> {
         let entry = self.context.get(index).ok_or(NoInverse::Unbound)?;
         Ok(self.scratch.shift(entry.ty, index.0 + 1))
@@ -182,100 +227,6 @@ impl Inverter<'_, '_> {
 
 fn knowledge(is_exact: bool) -> Knowledge {
     if is_exact { Knowledge::Certain } else { Knowledge::Guessed }
-}
-
-/// Builds the closed type `{y1:B1} ... {yn:Bn} A` from types that are in the answer's context.
-#[derive(Default)]
-struct Raising {
-    domains: Vec<Term>,
-    /// Which of the `yi` each variable of the context is.
-    positions: FxHashMap<Index, u32>,
-    /// The `yi` that some type mentions.
-    mentioned: FxHashSet<u32>,
-    /// Whether a type mentioned a variable that is none of the `yi`, and had to be loosened.
-    has_escaped: bool,
-}
-
-impl Raising {
-    fn push(&mut self, scratch: &mut Scratch<'_>, variable: Option<Index>, ty: Term) {
-        let domain = self.close(scratch, ty);
-        self.positions.extend(variable.map(|index| (index, self.domains.len() as u32)));
-        self.domains.push(domain);
-    }
-
-    /// The type, and whether nothing was lost.
-    fn finish(mut self, scratch: &mut Scratch<'_>, range: Term) -> (Term, bool) {
-        let mut body = self.close(scratch, range);
-        while let Some(domain) = self.domains.pop() {
-            let is_mentioned = self.mentioned.contains(&(self.domains.len() as u32));
-            let dependency = if is_mentioned { Dependency::Dependent } else { Dependency::Arrow };
-            body = scratch.pi(dependency, Binder { name: None, domain, body });
-        }
-        (body, !self.has_escaped)
-    }
-
-    fn close(&mut self, scratch: &mut Scratch<'_>, ty: Term) -> Term {
-        let before = std::mem::take(&mut self.has_escaped);
-        let renamed = self.rename(scratch, ty, 0, &mut FxHashMap::default());
-        let closed = if self.has_escaped { loosen(scratch, ty) } else { renamed };
-        self.has_escaped |= before;
-        closed
-    }
-
-    fn rename(
-        &mut self,
-        scratch: &mut Scratch<'_>,
-        term: Term,
-        depth: u32,
-        done: &mut FxHashMap<(Term, u32), Term>,
-    ) -> Term {
-        if scratch.loose(term) <= depth {
-            return term;
-        }
-        if let Some(&renamed) = done.get(&(term, depth)) {
-            return renamed;
-        }
-        let mut new_head = None;
-        if let View::Root(Head::Bound(Index(index)), _) = scratch.view(term)
-            && let Some(outer) = index.checked_sub(depth)
-        {
-            let Some(&position) = self.positions.get(&Index(outer)) else {
-                self.has_escaped = true;
-                return term;
-            };
-            self.mentioned.insert(position);
-            new_head = Some(Head::Bound(Index(depth + self.domains.len() as u32 - 1 - position)));
-        }
-        let renamed = scratch.rebuild(
-            term,
-            |scratch, child, binders| self.rename(scratch, child, depth + binders, done),
-            |scratch, head, arguments| scratch.root(new_head.unwrap_or(head), arguments),
-        );
-        done.insert((term, depth), renamed);
-        renamed
-    }
-}
-
-/// A closed type with the families and arrows of `ty`.
-fn loosen(scratch: &mut Scratch<'_>, ty: Term) -> Term {
-    let telescope = scratch.telescope(ty);
-    let target = scratch.target(ty).map_or(ty, |family| any_instance(scratch, family));
-    telescope.binders.iter().rfold(target, |body, (_, binder)| {
-        let domain = stack::grow(|| loosen(scratch, binder.domain));
-        scratch.pi(Dependency::Arrow, Binder { name: None, domain, body })
-    })
-}
-
-/// `family X1 ... Xn`, with new meta-variables.
-pub(super) fn any_instance(scratch: &mut Scratch<'_>, family: Constant) -> Term {
-    let mut indices = Vec::new();
-    for (_, binder) in scratch.telescope(scratch.signature().declaration(family).classifier).binders
-    {
-        let ty = scratch.instantiate(binder.domain, &indices);
-        let meta = scratch.new_meta(None, ty);
-        indices.push(scratch.eta_expand(Head::Meta(meta), &[], ty));
-    }
-    scratch.root(Head::Constant(family), &indices)
 }
 
 /// Whether `meta` occurs in `term`, or in the type of a meta-variable that does, and so on.
