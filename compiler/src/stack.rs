@@ -11,3 +11,12 @@ const SEGMENT: usize = 8 << 20;
 pub(crate) fn grow<R>(body: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(RED_ZONE, SEGMENT, body)
 }
+
+/// Runs `body`, which may recurse once for every few bytes of a text of this `length`, on one
+/// stack that is likely to be enough. Its passes then reuse the same pages.
+pub(crate) fn for_text<R>(length: usize, body: impl FnOnce() -> R) -> R {
+    const BYTES_PER_BYTE: usize = 64;
+    const MOST: usize = 256 << 20;
+    let size = length.saturating_mul(BYTES_PER_BYTE).clamp(RED_ZONE, MOST);
+    stacker::maybe_grow(size, size.max(SEGMENT), body)
+}

@@ -157,8 +157,19 @@ impl<'a> Reducer<'a> {
                 || self.scratch.loose(left.term) == 0)
     }
 
-    /// Substitutes at the head, and β-reduces there, until that no longer changes it.
+    /// The argument that `closure` stands for, if it is just a variable; otherwise itself.
     #[inline]
+    pub(super) fn look_up(self, closure: Closure<'a>) -> Closure<'a> {
+        if let View::Root(Head::Bound(index), []) = self.scratch.view(closure.term)
+            && let Ok(Entry::Argument(argument)) = closure.environment.get(index.0)
+        {
+            return argument;
+        }
+        closure
+    }
+
+    /// Substitutes at the head, and β-reduces there, until that no longer changes it.
+    #[inline(always)]
     pub(super) fn reduce(self, mut closure: Closure<'a>) -> Result<(Closure<'a>, Weak<'a>), Error> {
         loop {
             let environment = closure.environment;
@@ -225,14 +236,24 @@ impl<'a> Reducer<'a> {
         }
     }
 
-    /// Reduces and unfolds until the head is not defined.
-    #[inline]
-    pub(super) fn expose(self, mut closure: Closure<'a>) -> Result<Weak<'a>, Error> {
+    /// The Π that a well-formed type or kind is, or unfolds to. LF has no type variables, so only
+    /// a definition can hide one.
+    #[inline(always)]
+    pub(super) fn as_pi(
+        self,
+        mut classifier: Closure<'a>,
+    ) -> Result<Option<(Binder, Environment<'a>)>, Error> {
         loop {
-            let (_, weak) = self.reduce(closure)?;
-            match self.unfold(weak)? {
-                Some(unfolded) => closure = unfolded,
-                None => return Ok(weak),
+            match self.scratch.view(classifier.term) {
+                View::Pi(_, binder) => return Ok(Some((binder, classifier.environment))),
+                View::Root(Head::Constant(head), arguments)
+                    if let Some(body) =
+                        self.scratch.signature().declaration(head).definition.body() =>
+                {
+                    classifier =
+                        self.apply(Closure::closed(body), arguments, classifier.environment)?;
+                }
+                _ => return Ok(None),
             }
         }
     }

@@ -38,6 +38,7 @@ impl<'a> Comparer<'a> {
 
     #[inline]
     fn require(&mut self, left: Closure<'a>, right: Closure<'a>, depth: u32) {
+        let (left, right) = (self.reducer.look_up(left), self.reducer.look_up(right));
         if !self.reducer.are_identical(left, right) {
             self.pending.push((left, right, depth));
         }

@@ -13,9 +13,9 @@ mod conversion;
 
 use bumpalo::Bump;
 use lp_bytecode::{Budget, Exceeded};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use self::closure::{Closure, Environment, Reducer, Weak};
+use self::closure::{Closure, Environment, Reducer};
 use self::conversion::Comparer;
 use crate::lf::{Binder, Declaration, Definition, Dependency, Head, Meta, Scratch, Term, View};
 
@@ -63,8 +63,8 @@ pub fn check(scratch: &Scratch<'_>, budget: &Budget, claims: &[Claim]) -> Result
         reducer,
         comparer: Comparer::new(reducer),
         tasks: Vec::with_capacity(64),
-        context: Vec::new(),
-        contexts: FxHashMap::default(),
+        context: Vec::with_capacity(64),
+        contexts: FxHashMap::with_capacity_and_hasher(48, FxBuildHasher),
         checked: FxHashSet::default(),
         metas: FxHashMap::default(),
     };
@@ -157,11 +157,17 @@ impl<'a> Checker<'a> {
         Closure { term, environment: Environment::context(self.depth()) }
     }
 
-    /// Whether the subterms of `term` still have to be checked in this context.
+    /// Whether the subterms of `term` still have to be checked in this context. Those of the body
+    /// of an abbreviation were checked when it was declared.
+    #[inline]
     fn is_new(&mut self, term: Term) -> bool {
-        let summary = self.reducer.scratch.summary(term);
+        let scratch = self.reducer.scratch;
+        let summary = scratch.summary(term);
+        if !summary.is_large() {
+            return true;
+        }
         let context = if summary.loose == 0 { ContextId::default() } else { self.context_id() };
-        !summary.is_large() || self.checked.insert((term, context))
+        !scratch.signature().is_abbreviated(term) && self.checked.insert((term, context))
     }
 
     /// Checks that the domain is a type, and equal to `like`; then does `body` in its scope.
@@ -172,28 +178,36 @@ impl<'a> Checker<'a> {
         body: Task<'a>,
         like: Expected<'a>,
     ) {
-        self.tasks.extend([Task::Leave, body, Task::Enter(binder.domain, dependency)]);
-        self.tasks.extend(like.map(|like| Task::Equal(self.here(binder.domain), like)));
+        self.tasks.push(Task::Leave);
+        self.tasks.push(body);
+        self.tasks.push(Task::Enter(binder.domain, dependency));
+        let domain = self.here(binder.domain);
+        if like.is_some_and(|like| self.reducer.are_identical(domain, like)) {
+            return;
+        }
+        self.tasks.extend(like.map(|like| Task::Equal(domain, like)));
         self.tasks.push(Task::Check(binder.domain, None));
     }
 
     fn check(&mut self, term: Term, expected: Expected<'a>) -> Result<(), Error> {
-        let exposed = || expected.map_or(Ok(Weak::Type), |it| self.reducer.expose(it));
-        match self.reducer.scratch.view(term) {
-            View::Root(head, arguments) => return self.check_root(term, head, arguments, expected),
-            View::Pi(dependency, pi) if matches!(exposed()?, Weak::Type) => {
+        match (self.reducer.scratch.view(term), expected) {
+            (View::Root(head, arguments), _) => self.check_root(term, head, arguments, expected)?,
+            (View::Pi(dependency, pi), _)
+                if expected.is_none_or(|it| self.reducer.scratch.view(it.term) == View::Type) =>
+            {
                 if self.is_new(term) {
                     self.under(pi, dependency, Task::Check(pi.body, None), None);
                 }
             }
-            View::Lambda(lambda) if let Weak::Pi(pi, environment) = exposed()? => {
+            (View::Lambda(lambda), Some(expected)) => {
+                let (pi, environment) = self.reducer.as_pi(expected)?.ok_or(Fault::Mismatch)?;
                 let inner = environment.with_parameter(self.reducer.arena, self.depth());
                 let body =
                     Task::Check(lambda.body, Some(Closure { term: pi.body, environment: inner }));
                 let like = Closure { term: pi.domain, environment };
                 self.under(lambda, Dependency::Dependent, body, Some(like));
             }
-            View::Type | View::Pi(..) | View::Lambda(_) => return Err(Fault::Mismatch.into()),
+            (View::Type | View::Pi(..) | View::Lambda(_), _) => return Err(Fault::Mismatch.into()),
         }
         Ok(())
     }
@@ -212,28 +226,37 @@ impl<'a> Checker<'a> {
             return Ok(());
         }
         let mut classifier = self.classifier_of(head)?;
-        let (is_new, bottom) = (self.is_new(term), self.tasks.len());
+        let (is_new, bottom) = (arguments.is_empty() || self.is_new(term), self.tasks.len());
         let context = Environment::context(self.depth());
         for (position, &argument) in arguments.iter().enumerate() {
-            let Weak::Pi(pi, outer) = self.reducer.expose(classifier)? else {
-                return Err(Fault::Arity.into());
-            };
-            if is_new {
+            let (pi, outer) = self.reducer.as_pi(classifier)?.ok_or(Fault::Arity)?;
+            if is_new && !self.is_evident(argument, pi.domain) {
                 let domain = Closure { term: pi.domain, environment: outer };
                 self.tasks.push(Task::Check(argument, Some(domain)));
             }
             let environment = outer.with_argument(self.reducer.arena, arguments, position, context);
             classifier = Closure { term: pi.body, environment };
         }
-        match (self.reducer.expose(classifier)?, expected) {
-            (Weak::Pi(..), _) => return Err(Fault::Arity.into()),
-            (Weak::Type, None) => {}
-            (_, None) => return Err(Fault::Mismatch.into()),
-            (_, Some(expected)) if self.reducer.are_identical(classifier, expected) => {}
-            (_, Some(expected)) => self.tasks.push(Task::Equal(classifier, expected)),
+        match expected {
+            _ if self.reducer.as_pi(classifier)?.is_some() => return Err(Fault::Arity.into()),
+            None if self.reducer.scratch.view(classifier.term) == View::Type => {}
+            None => return Err(Fault::Mismatch.into()),
+            Some(expected) if self.reducer.are_identical(classifier, expected) => {}
+            Some(expected) => self.tasks.push(Task::Equal(classifier, expected)),
         }
         self.tasks[bottom..].reverse();
         Ok(())
+    }
+
+    /// Whether `term` is a variable that was declared with exactly the type `classifier`, and that
+    /// is a family without indices. Most implicit arguments are such variables.
+    #[inline]
+    fn is_evident(&self, term: Term, classifier: Term) -> bool {
+        let scratch = self.reducer.scratch;
+        matches!(scratch.view(term), View::Root(head @ Head::Bound(_), [])
+            if self.classifier_of(head).is_ok_and(|declared| declared.term == classifier))
+            && matches!(scratch.view(classifier), View::Root(Head::Constant(family), [])
+                if scratch.signature().declaration(family).definition == Definition::None)
     }
 
     /// Puts the check of the type of `meta` before `task`, unless that has been done.
@@ -251,6 +274,7 @@ impl<'a> Checker<'a> {
         }
     }
 
+    #[inline]
     fn classifier_of(&self, head: Head) -> Result<Closure<'a>, Fault> {
         let scratch = self.reducer.scratch;
         match head {

@@ -89,7 +89,7 @@ impl<'a> Scratch<'a> {
     }
 
     /// The outermost node of `term`.
-    #[inline]
+    #[inline(always)]
     pub fn view(&self, term: Term) -> View<'_> {
         self.store_of(term).view(term)
     }

@@ -5,7 +5,7 @@
 
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
 use super::scratch::Extension;
@@ -105,6 +105,8 @@ pub struct Signature {
     directives_about: FxHashMap<Constant, Vec<u32>>,
     /// The newest fixity of each constant, which the parser needs for every identifier.
     fixities: SecondaryMap<Constant, Option<Fixity>>,
+    /// The bodies of the abbreviations.
+    abbreviated: FxHashSet<Term>,
     files: PrimaryMap<File, String>,
 }
 
@@ -172,6 +174,11 @@ impl Signature {
     /// Whether `constant` is a family or an object, and its target.
     pub fn class(&self, constant: Constant) -> Class {
         self.constants[constant].class
+    }
+
+    /// Whether `term` is the body of an abbreviation.
+    pub(crate) fn is_abbreviated(&self, term: Term) -> bool {
+        self.abbreviated.contains(&term)
     }
 
     /// The undefined family that a type ends in, or `None` for a kind.
@@ -322,6 +329,9 @@ impl Signature {
         match std::mem::replace(&mut self.scope[declaration.name], constant.into()).expand() {
             Some(older) => self.constants[older].shadowed_by = constant.into(),
             None => self.oldest[declaration.name] = constant.into(),
+        }
+        if let Definition::Abbreviation(body) = declaration.definition {
+            self.abbreviated.insert(body);
         }
         let directives_before = self.directives.len() as u32;
         let shadowed_by = None.into();

@@ -2,12 +2,12 @@
 //!
 //! A node comes after its children, so terms are acyclic. Nodes are never changed or removed.
 
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
 
 use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHasher;
 
 use super::{Binder, Dependency, Head, Name, Term, View};
 
@@ -95,6 +95,15 @@ pub(crate) struct Store {
 }
 
 impl Store {
+    /// Room for a typical declaration or answer, which spares it several reallocations.
+    const FIRST_NODES: usize = 56;
+
+    fn reserve(&mut self, nodes: usize) {
+        self.nodes.reserve(nodes);
+        self.arguments.reserve(2 * nodes);
+        self.table.reserve(nodes, |&(_, hash)| widen(hash));
+    }
+
     /// An empty store whose terms come after those of `self`.
     pub(super) fn above(&self) -> Self {
         Self { first: self.end(), ..Self::default() }
@@ -110,7 +119,7 @@ impl Store {
         term.index() >= self.first
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn view(&self, term: Term) -> View<'_> {
         match self.nodes[term.index() - self.first].0 {
             Shape::Type => View::Type,
@@ -137,14 +146,21 @@ impl Store {
         bottom: &Store,
         below: impl Fn(Term) -> Summary,
     ) -> Term {
-        let hash = FxBuildHasher.hash_one(view) as u32;
-        if let Some(term) = self.find(view, hash) {
+        let hash = hash(view);
+        let is_old = |term: &Term| term.index() < bottom.end();
+        let may_be_old = match view {
+            View::Type => true,
+            View::Pi(_, binder) | View::Lambda(binder) => {
+                is_old(&binder.body) && is_old(&binder.domain)
+            }
+            View::Root(_, arguments) => arguments.iter().all(is_old),
+        };
+        let old = if may_be_old { bottom.find(view, hash) } else { None };
+        if let Some(term) = old.or_else(|| self.find(view, hash)) {
             return term;
         }
-        if view.children().all(|(child, _)| child.index() < bottom.end())
-            && let Some(term) = bottom.find(view, hash)
-        {
-            return term;
+        if self.nodes.is_empty() {
+            self.reserve(Self::FIRST_NODES);
         }
         let child = |term| if self.holds(term) { self.summary(term) } else { below(term) };
         let term = self.push(view, Summary::of(view, child));
@@ -154,7 +170,15 @@ impl Store {
 
     #[inline]
     fn find(&self, view: View<'_>, hash: u32) -> Option<Term> {
-        let same = |&(term, other): &(Term, u32)| other == hash && self.view(term) == view;
+        let same = |&(term, other): &(Term, u32)| {
+            other == hash
+                && match (self.view(term), view) {
+                    (View::Root(a, these), View::Root(b, those)) => {
+                        a == b && these.iter().eq(those)
+                    }
+                    (this, that) => this == that,
+                }
+        };
         self.table.find(widen(hash), same).map(|&(term, _)| term)
     }
 
@@ -202,6 +226,20 @@ impl Store {
             + size_of_val(&self.arguments[..])
             + self.table.allocation_size()
     }
+}
+
+#[inline]
+fn hash(view: View<'_>) -> u32 {
+    let mut hasher = FxHasher::default();
+    match view {
+        View::Type => {}
+        View::Pi(_, binder) | View::Lambda(binder) => binder.hash(&mut hasher),
+        View::Root(head, arguments) => {
+            head.hash(&mut hasher);
+            arguments.iter().for_each(|argument| argument.hash(&mut hasher));
+        }
+    }
+    hasher.finish() as u32
 }
 
 /// The table takes its tags from a hash's high bits and its buckets from the low ones.

@@ -1,6 +1,6 @@
 //! The loop over statements, and what happens when one fails.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use bumpalo::Bump;
@@ -12,7 +12,9 @@ use crate::diagnostic::{Diagnostic, Problem, abridged};
 use crate::lf::Location;
 use crate::reconstruct::Job;
 use crate::source::Source;
-use crate::syntax::{Kind, Lexer, Parser, Wreck};
+use crate::stack;
+use crate::syntax::ast::Statement;
+use crate::syntax::{Kind, Lexer, Parser, Token, Wreck};
 
 /// Loading stops at this many errors, and says no more after this many warnings.
 const MOST_DIAGNOSTICS: usize = 50;
@@ -103,20 +105,51 @@ impl<'h> Loader<'h> {
             last_start = span.range().start;
             let location = Location { file, line: position.line, column: position.column };
             let site = Site { source, job: Job { arena, text, span }, location };
-            let is_parsed = parsed.is_ok();
-            offset = match parsed.and_then(|statement| self.statement(statement, site)) {
-                Ok(()) => span.range().end,
-                Err(error) => self.fail(error, site, is_parsed, is_trusted)?,
+            offset = match parsed {
+                Ok(statement) => self.attempt(statement, site, is_trusted)?,
+                Err(error) => self.fail(error, site)?,
             };
         }
     }
 
+    /// Loads a statement, and returns where the next one starts.
+    fn attempt(
+        &mut self,
+        statement: Statement<'_>,
+        site: Site<'_>,
+        is_trusted: bool,
+    ) -> ControlFlow<(), usize> {
+        let range = site.job.span.range();
+        if !matches!(statement, Statement::Metatheory { .. })
+            && self.mentions_broken(site.job.text, range.clone())
+        {
+            self.broken.extend(statement.affected().map(str::to_owned));
+            return ControlFlow::Continue(range.end);
+        }
+        match stack::for_text(range.len(), || self.statement(statement, site)) {
+            Ok(()) => {}
+            Err(error) if is_trusted && !is_fatal(&error) => {
+                self.warn(error.note("it is left out, because of its `%trustme`"), site.source);
+            }
+            Err(error) => return self.fail(error, site),
+        }
+        ControlFlow::Continue(range.end)
+    }
+
+    /// Whether the statement in `range` has a broken name after its first token.
+    fn mentions_broken(&self, text: &str, range: Range<usize>) -> bool {
+        !self.broken.is_empty()
+            && Lexer::new(&text[..range.end], range.start)
+                .skip(1)
+                .any(|token| self.broken.contains(&text[token.span.range()]))
+    }
+
     /// Warns of the first name whose encoding had to be guessed. In comments it does not matter.
     fn check_encoding(&mut self, source: &Arc<Source>) {
-        let mut lexer = Lexer::new(source.text(), 0);
-        let tokens = std::iter::repeat_with(|| lexer.next_token());
-        let mut tokens = tokens.take_while(|token| source.has_guesses() && token.kind != Kind::End);
-        if let Some(token) = tokens.find(|it| it.kind == Kind::Name && source.is_guessed(it.span)) {
+        let is_guessed = |token: &Token| token.kind == Kind::Name && source.is_guessed(token.span);
+        if source.has_guesses()
+            && let Some(token) = Lexer::new(source.text(), 0).find(is_guessed)
+        {
             let problem = Problem::GuessedEncoding(abridged(&source.text()[token.span.range()]));
             self.warn(
                 Diagnostic::error(problem, token.span).help("save the file as UTF-8"),
@@ -127,49 +160,35 @@ impl<'h> Loader<'h> {
 
     /// Reports a failed statement, and returns where the next one starts.
     #[cold]
-    fn fail(
-        &mut self,
-        error: Diagnostic,
-        site: Site<'_>,
-        is_parsed: bool,
-        is_trusted: bool,
-    ) -> ControlFlow<(), usize> {
-        let mut wreck = Wreck::examine(site.job.text, site.job.span.range().start, &error);
-        let is_fatal =
-            matches!(error.problem(), Problem::UnsupportedDirective(_) | Problem::Stopped { .. });
-        // A broken name can only spoil the parsing of a statement by not being an operator.
-        let may_follow = is_parsed
-            || matches!(
-                error.problem(),
-                Problem::MissingOperand { .. } | Problem::FixityClash { .. }
-            );
-        let explanation = wreck.missing_period.take().filter(|_| !is_fatal);
-        let is_consequence = explanation.is_none()
-            && may_follow
-            && wreck.names().any(|name| self.broken.contains(name));
-        let error = match (explanation, error.problem()) {
-            (Some(explanation), _) => explanation,
-            (None, Problem::UnknownName(name)) if self.theorems.contains(name) => {
-                error.note("it belongs to a `%theorem`, which is not checked and declares nothing")
+    fn fail(&mut self, error: Diagnostic, site: Site<'_>) -> ControlFlow<(), usize> {
+        let (text, start) = (site.job.text, site.job.span.range().start);
+        let Wreck { resume, declares, missing_period } = Wreck::examine(text, start, &error);
+        let is_fatal = is_fatal(&error);
+        let error = match (missing_period, error.problem()) {
+            (Some(explanation), _) if !is_fatal => Some(explanation),
+            (_, Problem::UnknownName(name)) if self.theorems.contains(name) => Some(
+                error.note("it belongs to a `%theorem`, which is not checked and declares nothing"),
+            ),
+            // A broken name can spoil the parsing of a statement, by not being an operator.
+            (_, Problem::MissingOperand { .. } | Problem::FixityClash { .. })
+                if self.mentions_broken(text, start..resume) =>
+            {
+                None
             }
-            (None, _) => error,
+            _ => Some(error),
         };
-        if is_trusted && is_parsed && !is_fatal {
-            self.warn(error.note("it is left out, because of its `%trustme`"), site.source);
-            return ControlFlow::Continue(wreck.resume);
-        }
-        self.broken.extend(wreck.declares.iter().map(|&name| name.to_owned()));
-        if !is_consequence {
-            self.errors += 1;
-            self.loaded.diagnostics.push(error.within(site.source));
-        }
+        self.broken.extend(declares.into_iter().map(str::to_owned));
+        self.errors += usize::from(error.is_some());
+        self.loaded.diagnostics.extend(error.map(|error| error.within(site.source)));
         if self.errors == MOST_DIAGNOSTICS {
             self.loaded.diagnostics.push(Problem::TooManyErrors(MOST_DIAGNOSTICS).into());
+            return ControlFlow::Break(());
         }
-        if is_fatal || self.errors == MOST_DIAGNOSTICS {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(wreck.resume)
-        }
+        if is_fatal { ControlFlow::Break(()) } else { ControlFlow::Continue(resume) }
     }
+}
+
+/// Whether it is pointless to go on after `error`.
+fn is_fatal(error: &Diagnostic) -> bool {
+    matches!(error.problem(), Problem::UnsupportedDirective(_) | Problem::Stopped { .. })
 }

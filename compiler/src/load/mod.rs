@@ -2,7 +2,7 @@
 //!
 //! [`load`] reads statements in order. Each is parsed, reconstructed and checked by the kernel
 //! before it takes effect, and one that fails has none. Loading then goes on, to report other
-//! mistakes, but stays silent about statements that mention a name whose declaration failed.
+//! mistakes, but skips the statements that mention a name whose declaration failed.
 //!
 //! Running a `%solve` takes a machine, which the caller supplies as a [`Host`].
 
@@ -26,6 +26,7 @@ use crate::kernel::{self, Claim};
 use crate::lf::{Goal, Scratch, Signature, Term};
 use crate::reconstruct::Job;
 use crate::source::{Source, Span};
+use crate::stack;
 use crate::syntax::{Lexer, Parser};
 
 /// Something to load.
@@ -128,7 +129,7 @@ pub fn goal(scratch: &mut Scratch<'_>, source: Source) -> Result<Goal, Diagnosti
     let job = Job { arena: &arena, text, span: Span::new(0..text.trim_end().len()) };
     let parsed = Parser::new(Lexer::new(text, 0), scratch.signature(), &arena).lone_goal();
     let outcome = parsed.and_then(|parsed| {
-        let (goal, _) = job.goal(scratch, parsed, &[])?;
+        let (goal, _) = stack::for_text(text.len(), || job.goal(scratch, parsed, &[]))?;
         check_goal(scratch, &goal, job.span).map(|()| goal)
     });
     outcome.map_err(|error| error.within(&source))

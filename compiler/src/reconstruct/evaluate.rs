@@ -6,6 +6,7 @@
 use std::cell::Cell;
 
 use bumpalo::collections::{CollectIn, Vec};
+use cranelift_entity::EntityRef;
 
 use super::fuel::Fueled;
 use super::heap::{Heap, Quantifier};
@@ -18,17 +19,34 @@ use crate::lf::{Binder, Dependency, Head, Term, View};
 
 impl<'a> Heap<'a> {
     /// The value of a closed term of the signature.
+    #[inline]
     pub(super) fn stored(&self, term: Term) -> Fueled<Value<'a>> {
-        self.evaluate(term, Environment::default())
+        let slot = &self.recent[term.index() % self.recent.len()];
+        match slot.get() {
+            Some((known, value)) if known == term => Ok(value),
+            _ => {
+                let value = self.evaluate_lazily(term, Environment::default())?;
+                slot.set(Some((term, value)));
+                Ok(value)
+            }
+        }
+    }
+
+    #[inline]
+    fn evaluate(&self, term: Term, environment: Environment<'a>) -> Fueled<Value<'a>> {
+        match self.signature.view(term) {
+            View::Root(Head::Bound(index), []) => Ok(environment.get(index)),
+            _ if self.signature.loose(term) == 0 => self.stored(term),
+            _ => self.evaluate_lazily(term, environment),
+        }
     }
 
     /// A large term is left for later, since it may be a graph that is exponential as a tree.
-    #[inline]
-    fn evaluate(&self, term: Term, environment: Environment<'a>) -> Fueled<Value<'a>> {
+    fn evaluate_lazily(&self, term: Term, environment: Environment<'a>) -> Fueled<Value<'a>> {
         if self.signature.summary(term).is_large() {
             return Ok(self.node(Form::Stored(term, environment), self.mentions(term, environment)));
         }
-        self.evaluate_now(term, environment)
+        self.fuel.descend(|| self.evaluate_now(term, environment))
     }
 
     #[inline]
@@ -45,7 +63,7 @@ impl<'a> Heap<'a> {
             let abstraction = self.arena.alloc(Abstraction {
                 name: binder.name.map(|name| self.signature.text(name)),
                 dependency,
-                domain: self.fuel.descend(|| self.evaluate(binder.domain, environment))?,
+                domain: self.evaluate(binder.domain, environment)?,
                 body: Cell::new(Body::Stored(binder.body, environment)),
             });
             Ok(self.node(quantifier.form(abstraction), self.mentions(term, environment)))
@@ -55,17 +73,12 @@ impl<'a> Heap<'a> {
             View::Pi(dependency, parts) => binder(Quantifier::Pi, dependency, parts),
             View::Lambda(parts) => binder(Quantifier::Lambda, Dependency::Dependent, parts),
             View::Root(head, arguments) => {
-                let arguments = self.map(arguments, |argument| {
-                    self.fuel.descend(|| self.evaluate(argument, environment))
-                })?;
+                let arguments = self.map(arguments, |it| self.evaluate(it, environment))?;
                 match head {
                     Head::Constant(constant) => {
                         Ok(self.rigid(Rigid::Constant(constant), arguments))
                     }
-                    Head::Bound(index) => {
-                        let value = environment.values.get(environment.depth - index.0);
-                        self.apply(value.expect("the signature's terms are well-scoped"), arguments)
-                    }
+                    Head::Bound(index) => self.apply(environment.get(index), arguments),
                     Head::Meta(_) => unreachable!("the signature has no meta-variables"),
                 }
             }
@@ -115,6 +128,7 @@ impl<'a> Heap<'a> {
             None => values,
         };
         let ((parameter, body), pending) = match abstraction.body.get() {
+            Body::Stored(term, _) if self.signature.loose(term) == 0 => return self.stored(term),
             Body::Stored(term, Environment { values, depth }) => {
                 let values = extend(values, Some(depth + 1));
                 self.fuel.step()?;

@@ -75,7 +75,7 @@ impl<'a> Fuel<'a> {
         let depth = self.depth.get();
         self.depth.set(depth + 1);
         let result = match depth {
-            _ if !depth.is_multiple_of(Self::LEVELS_PER_CHECK) => body(),
+            _ if !(depth + 1).is_multiple_of(Self::LEVELS_PER_CHECK) => body(),
             ..Self::MOST_DEPTH => grown(body),
             _ => Err(TooLarge.into()),
         };

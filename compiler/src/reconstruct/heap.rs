@@ -10,7 +10,7 @@ use super::value::{
     Abstraction, Age, Body, Form, Memo, Mentions, Node, Parameter, Rigid, Scope, Value, Variable,
     ancestors,
 };
-use crate::lf::{Dependency, Signature};
+use crate::lf::{Dependency, Signature, Term};
 
 /// Where the values of one statement live.
 pub(super) struct Heap<'a> {
@@ -18,6 +18,8 @@ pub(super) struct Heap<'a> {
     pub(super) signature: &'a Signature,
     pub(super) fuel: &'a Fuel<'a>,
     clock: Cell<u32>,
+    /// The values of some closed terms, each in the slot that its id picks.
+    pub(super) recent: [Cell<Option<(Term, Value<'a>)>>; 64],
 }
 
 /// Which of the two binders.
@@ -38,7 +40,7 @@ impl Quantifier {
 
 impl<'a> Heap<'a> {
     pub(super) fn new(arena: &'a Bump, signature: &'a Signature, fuel: &'a Fuel<'a>) -> Self {
-        Self { arena, signature, fuel, clock: Cell::new(0) }
+        Self { arena, signature, fuel, clock: Cell::new(0), recent: [const { Cell::new(None) }; _] }
     }
 
     /// An age younger than all before it.

@@ -52,8 +52,7 @@ impl<'a> Census<'a> {
             return Ok(());
         }
         let value = self.heap.force(value)?;
-        let is_seen = matches!(value.memo.get(), Memo::Visited(by) if by == self.identity);
-        if is_seen {
+        if matches!(value.memo.get(), Memo::Visited(by) if by == self.identity) {
             return Ok(());
         }
         self.heap.fuel.descend(|| match value.form.get() {

@@ -89,8 +89,7 @@ pub(super) struct Sketcher<'a> {
 
 impl<'a> Sketcher<'a> {
     pub(super) fn new(arena: &'a Bump, shapes: Shapes<'a>, text: &'a str) -> Self {
-        let (bound, positions) = Default::default();
-        let variables = Vec::new();
+        let (bound, positions, variables) = Default::default();
         Self { arena, shapes, text, bound, depth: 0, positions, variables, mistake: None }
     }
 
@@ -135,6 +134,7 @@ impl<'a> Sketcher<'a> {
         Ok((Sketch { form, span }, erasure))
     }
 
+    #[inline(never)]
     fn atomic_type(&mut self, expression: &Expression<'a>) -> Sketched<(Form<'a>, Shape<'a>)> {
         let inferred = self.infer(expression)?;
         let mut head = inferred.sketch;
@@ -201,39 +201,56 @@ impl<'a> Sketcher<'a> {
 
     /// `Γ ⊢ expression ⇒ shape`, for an object or a family.
     pub(super) fn infer(&mut self, expression: &Expression<'a>) -> Sketched<Inferred<'a>> {
-        let span = expression.span;
-        let inferred = |form, erasure, classifier| Inferred {
-            sketch: Sketch { form, span },
-            erasure,
-            classifier,
-        };
         self.shapes.fuel.descend(|| match expression.form {
-            ast::Form::Name(name, constant) => self.name(name, constant, span),
+            ast::Form::Name(name, constant) => self.name(name, constant, expression.span),
             ast::Form::Apply(..) => self.application(expression),
+            ast::Form::Lambda(binding, body) => self.lambda(binding, body, expression.span),
+            _ => self.infer_other(expression),
+        })
+    }
+
+    #[inline(never)]
+    fn lambda(
+        &mut self,
+        binding: &Binding<'a>,
+        body: &Expression<'a>,
+        span: Span,
+    ) -> Sketched<Inferred<'a>> {
+        let (domain, from, body) = self.under(binding, |it| it.infer(body))?;
+        let binder = self.arena.alloc(Binder { name: binding.name, domain, body: body.sketch });
+        let sketch = Sketch { form: Form::Lambda(binder), span };
+        Ok(Inferred {
+            sketch,
+            erasure: body.erasure,
+            classifier: self.arrow(from, body.classifier),
+        })
+    }
+
+    #[inline(never)]
+    fn infer_other(&mut self, expression: &Expression<'a>) -> Sketched<Inferred<'a>> {
+        let (form, erasure, classifier) = match expression.form {
             ast::Form::Hole => {
                 let (erasure, classifier) =
                     (self.unknown(Sort::Type), self.unknown(Sort::TypeOrKind));
-                let hole = self.arena.alloc(Hole { erasure, classifier });
-                Ok(inferred(Form::Hole(hole), Some(erasure), classifier))
-            }
-            ast::Form::Lambda(binding, body) => {
-                let (domain, from, body) = self.under(binding, |it| it.infer(body))?;
-                let binder =
-                    self.arena.alloc(Binder { name: binding.name, domain, body: body.sketch });
-                Ok(inferred(Form::Lambda(binder), body.erasure, self.arrow(from, body.classifier)))
+                (
+                    Form::Hole(self.arena.alloc(Hole { erasure, classifier })),
+                    Some(erasure),
+                    classifier,
+                )
             }
             ast::Form::Ascription(term, classifier) => {
                 let (classifier, shape) = self.classifier(classifier, Sort::TypeOrKind)?;
                 let term = self.infer(term)?;
                 let erasure = term.erasure;
                 let parts = self.arena.alloc([self.demand(term, shape)?, classifier]);
-                Ok(inferred(Form::Ascription(parts), erasure, shape))
+                (Form::Ascription(parts), erasure, shape)
             }
-            ast::Form::Type | ast::Form::Arrow(..) | ast::Form::Pi(..) => {
+            _ => {
                 let (sketch, erasure) = self.classifier(expression, Sort::Type)?;
-                Ok(inferred(sketch.form, Some(erasure), Shape::Type))
+                (sketch.form, Some(erasure), Shape::Type)
             }
-        })
+        };
+        Ok(Inferred { sketch: Sketch { form, span: expression.span }, erasure, classifier })
     }
 
     #[inline(never)]
@@ -266,6 +283,7 @@ impl<'a> Sketcher<'a> {
         Ok(Inferred { sketch: Sketch { form, span }, erasure, classifier })
     }
 
+    #[inline(never)]
     fn application(&mut self, whole: &Expression<'a>) -> Sketched<Inferred<'a>> {
         // Each argument with the span of the application to it, last first.
         let mut spine = bumpalo::collections::Vec::new_in(self.arena);

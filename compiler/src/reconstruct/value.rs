@@ -13,7 +13,7 @@
 use std::cell::Cell;
 
 use super::substitution::Substitution;
-use crate::lf::{Constant, Dependency, Term};
+use crate::lf::{Constant, Dependency, Index, Term};
 use crate::source::Span;
 
 pub(super) type Value<'a> = &'a Node<'a>;
@@ -122,6 +122,13 @@ pub(super) enum Body<'a> {
 pub(super) struct Environment<'a> {
     pub(super) values: Substitution<'a>,
     pub(super) depth: u32,
+}
+
+impl<'a> Environment<'a> {
+    #[inline]
+    pub(super) fn get(self, index: Index) -> Value<'a> {
+        self.values.get(self.depth - index.0).expect("the signature's terms are well-scoped")
+    }
 }
 
 /// A context, as its youngest parameter.

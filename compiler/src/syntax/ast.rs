@@ -103,3 +103,16 @@ pub(crate) enum Statement<'a> {
         theorem: Option<&'a str>,
     },
 }
+
+impl<'a> Statement<'a> {
+    /// The names that it declares, or whose reading it changes.
+    pub(crate) fn affected(self) -> impl Iterator<Item = &'a str> {
+        let (defines, name) = match self {
+            Statement::Declaration(_, declaration) => (&[][..], declaration.name),
+            Statement::Fixity(operator, _) => (&[][..], Some(operator.text)),
+            Statement::Solve { defines, name, .. } => (defines, name),
+            _ => (&[][..], None),
+        };
+        defines.iter().filter_map(|define| define.name).chain(name)
+    }
+}

@@ -83,7 +83,7 @@ struct State<'a> {
 impl<'a> Parser<'a, '_> {
     /// Reads an expression, and stops before the first token that cannot continue it.
     pub(super) fn expression(&mut self) -> Parsed<Tree<'a>> {
-        let state = &mut State { pending: Vec::new(), operand: None };
+        let state = &mut State { pending: Vec::with_capacity(16), operand: None };
         loop {
             let span = self.token.span;
             match self.token.kind {

@@ -88,12 +88,21 @@ fn is_blank(character: char) -> bool {
         || matches!(character, '\u{1a}' | '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
-fn is_in_name(character: char) -> bool {
-    match character {
-        ':' | '.' | '(' | ')' | '[' | ']' | '{' | '}' | '%' | '"' => false,
-        '!'..='~' => true,
-        _ => !character.is_ascii() && !is_blank(character),
+/// Which ASCII characters names are made of.
+const IN_NAME: [bool; 128] = {
+    let mut table = [false; 128];
+    let mut byte = b'!';
+    while byte <= b'~' {
+        table[byte as usize] =
+            !matches!(byte, b':' | b'.' | b'(' | b')' | b'[' | b']' | b'{' | b'}' | b'%' | b'"');
+        byte += 1;
     }
+    table
+};
+
+#[inline]
+fn is_in_name(character: char) -> bool {
+    IN_NAME.get(character as usize).copied().unwrap_or_else(|| !is_blank(character))
 }
 
 #[derive(Clone)]
@@ -242,5 +251,13 @@ impl<'a> Lexer<'a> {
     fn finish(&mut self, kind: Kind, range: std::ops::Range<usize>) -> Token {
         self.offset = self.text.len();
         Token { kind, span: Span::new(range) }
+    }
+}
+
+impl Iterator for Lexer<'_> {
+    type Item = Token;
+
+    fn next(&mut self) -> Option<Token> {
+        Some(self.next_token()).filter(|token| token.kind != Kind::End)
     }
 }

@@ -12,7 +12,7 @@ mod split;
 mod statement;
 
 pub use expression::MAX_NESTING;
-pub(crate) use lexer::{Kind, Lexer, is_reserved, is_variable_name};
+pub(crate) use lexer::{Kind, Lexer, Token, is_reserved, is_variable_name};
 pub(crate) use parser::Parser;
 pub(crate) use recovery::Wreck;
 pub use split::{Split, split_goal};

@@ -16,8 +16,6 @@ pub(super) fn missing_period(last: Span) -> Diagnostic {
 
 /// What can be told of a failed statement from its tokens alone.
 pub(crate) struct Wreck<'a> {
-    text: &'a str,
-    start: usize,
     /// Where the next statement starts.
     pub(crate) resume: usize,
     /// The constants that it was meant to declare, or to make operators.
@@ -29,8 +27,7 @@ pub(crate) struct Wreck<'a> {
 impl<'a> Wreck<'a> {
     /// Examines the statement whose first token is at `start`, and which failed with `error`.
     pub(crate) fn examine(text: &'a str, start: usize, error: &Diagnostic) -> Self {
-        let mut wreck =
-            Self { text, start, resume: text.len(), declares: Vec::new(), missing_period: None };
+        let mut wreck = Self { resume: text.len(), declares: Vec::new(), missing_period: None };
         let mut lexer = Lexer::new(text, start);
         let first = lexer.next_token();
         let margin = indentation(text, first.span).unwrap_or(0);
@@ -86,21 +83,6 @@ impl<'a> Wreck<'a> {
             wreck.resume = last.span.range().end;
         }
         wreck
-    }
-
-    /// The identifiers in the statement, after its first token.
-    pub(crate) fn names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        let mut lexer = Lexer::new(&self.text[..self.resume], self.start);
-        lexer.next_token();
-        std::iter::from_fn(move || {
-            loop {
-                match lexer.next_token() {
-                    Token { kind: Kind::End, .. } => return None,
-                    Token { kind: Kind::Name, span } => return Some(lexer.text(span)),
-                    _ => {}
-                }
-            }
-        })
     }
 }
 
