@@ -117,6 +117,9 @@ impl Problem {
     pub(super) fn detail(&self) -> Option<String> {
         Some(match self {
             Self::Mismatch { expected, found } => format!("expected `{expected}`, found `{found}`"),
+            Self::TooManyArguments { function, classifier } if classifier == "type" => {
+                format!("`{function}` is already a type")
+            }
             Self::TooManyArguments { function, classifier } => {
                 format!("`{function}` has the type `{classifier}`, and takes no more")
             }

@@ -1,6 +1,7 @@
 //! "Did you mean".
 
-/// The candidate that `name` is most likely a misspelling of. The earliest wins a tie.
+/// The candidate that `name` is most likely a misspelling of. A tie goes to the shortest, and
+/// then to the earliest.
 pub(crate) fn closest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
@@ -17,6 +18,6 @@ pub(crate) fn closest<'a>(
         .filter(|&other| other != name && other.len().abs_diff(name.len()) <= 2 * tolerance)
         .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
         .filter(|&(distance, _)| distance <= tolerance)
-        .min_by_key(|&(distance, _)| distance)
+        .min_by_key(|&(distance, other)| (distance, other.len()))
         .map(|(_, other)| other)
 }

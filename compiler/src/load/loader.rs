@@ -42,6 +42,13 @@ pub(super) struct Site<'a> {
     pub(super) location: Location,
 }
 
+/// Where a statement failed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Parsing,
+    Checking,
+}
+
 impl<'h> Loader<'h> {
     pub(super) fn new(loaded: Loaded, host: &'h mut dyn Host) -> Self {
         let (broken, theorems, lookalikes) = Default::default();
@@ -107,7 +114,7 @@ impl<'h> Loader<'h> {
             let site = Site { source, job: Job { arena, text, span }, location };
             offset = match parsed {
                 Ok(statement) => self.attempt(statement, site, is_trusted)?,
-                Err(error) => self.fail(error, site)?,
+                Err(error) => self.fail(error, site, Stage::Parsing)?,
             };
         }
     }
@@ -131,7 +138,7 @@ impl<'h> Loader<'h> {
             Err(error) if is_trusted && !is_fatal(&error) => {
                 self.warn(error.note("it is left out, because of its `%trustme`"), site.source);
             }
-            Err(error) => return self.fail(error, site),
+            Err(error) => return self.fail(error, site, Stage::Checking),
         }
         ControlFlow::Continue(range.end)
     }
@@ -160,12 +167,14 @@ impl<'h> Loader<'h> {
 
     /// Reports a failed statement, and returns where the next one starts.
     #[cold]
-    fn fail(&mut self, error: Diagnostic, site: Site<'_>) -> ControlFlow<(), usize> {
+    fn fail(&mut self, error: Diagnostic, site: Site<'_>, stage: Stage) -> ControlFlow<(), usize> {
         let (text, start) = (site.job.text, site.job.span.range().start);
         let Wreck { resume, declares, missing_period } = Wreck::examine(text, start, &error);
         let is_fatal = is_fatal(&error);
+        // A missing period cannot explain what the parser met before it.
+        let is_earlier = stage == Stage::Parsing && error.span().range().start < resume;
         let error = match (missing_period, error.problem()) {
-            (Some(explanation), _) if !is_fatal => Some(explanation),
+            (Some(explanation), _) if !is_fatal && !is_earlier => Some(explanation),
             (_, Problem::UnknownName(name)) if self.theorems.contains(name) => Some(
                 error.note("it belongs to a `%theorem`, which is not checked and declares nothing"),
             ),

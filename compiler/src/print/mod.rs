@@ -349,7 +349,7 @@ pub fn declaration(
             [brackets[0], name, ":"].into_iter().for_each(|piece| printer.text.push(piece));
             printer.write(scratch, domain, Place { depth: 1, ..Place::TOP })?;
             printer.text.push(brackets[1]);
-            printer.text.space(1);
+            printer.text.space(0);
             printer.naming.enter(Some(Rc::clone(name)));
         }
         printer.write(scratch, rest, Place::TOP)?;

@@ -18,7 +18,7 @@ pub(crate) fn unknown_name<'a>(
     }
     let mut bound: Vec<_> = bound.collect();
     bound.sort_unstable();
-    match closest(name, bound.into_iter().chain(constant_names(signature))) {
+    match closest(name, bound.into_iter().chain(constant_names(signature)).chain(["type"])) {
         Some(meant) => error.help(format!("did you mean `{meant}`?")),
         None if name.starts_with(|first: char| first.is_uppercase() && !first.is_ascii()) => {
             error.note("only a name that starts with `A` to `Z` or `_` is a variable")

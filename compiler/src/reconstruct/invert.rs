@@ -4,6 +4,7 @@ use std::ptr;
 
 use bumpalo::collections::Vec;
 
+use super::fuel::Fueled;
 use super::heap::Quantifier;
 use super::unify::{Failure, Unified, Unifier};
 use super::value::{Abstraction, Age, Form, Memo, Parameter, Rigid, Scope, Value, Variable};
@@ -42,7 +43,7 @@ impl<'a> Unifier<'a> {
         Renaming { kept, moved, target: scope, trusts_solutions, may_prune: true, identity }
     }
 
-    /// Solves `meta arguments = value`, unless the arguments are no pattern.
+    /// Solves `meta arguments = value`, where `value` is forced. Says whether that is possible yet.
     pub(super) fn solve(
         &mut self,
         meta: &'a Variable<'a>,
@@ -66,14 +67,25 @@ impl<'a> Unifier<'a> {
             renaming.may_prune =
                 self.heap.as_pattern(outer, pairs.iter().map(|it| it.1))?.is_some();
         }
+        // A stand-in for all of `value` would only restate the equation.
+        renaming.may_prune = !self.is_stuck(value)?;
         meta.is_busy.set(true);
         let solution = self.invert(value, &mut renaming);
         meta.is_busy.set(false);
         match solution {
-            Err(Failure::Escape(_) | Failure::Circular) if !renaming.may_prune => return Ok(false),
-            solution => self.assign(meta, solution?),
+            Err(Failure::Escape(_) | Failure::Circular) if !renaming.may_prune => Ok(false),
+            solution => {
+                self.assign(meta, solution?);
+                Ok(true)
+            }
         }
-        Ok(true)
+    }
+
+    /// Whether a forced value is a meta-variable whose arguments are no pattern.
+    pub(super) fn is_stuck(&self, value: Value<'a>) -> Fueled<bool> {
+        let Form::Flexible(meta, arguments @ [_, ..]) = value.form.get() else { return Ok(false) };
+        let (outer, _) = self.heap.spell_out(meta, arguments, |_| false)?;
+        Ok(self.heap.as_pattern(outer, arguments.iter().copied())?.is_none())
     }
 
     /// Makes `meta` independent of some of the last parameters of its scope, those `pairs` after

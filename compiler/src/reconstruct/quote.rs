@@ -56,16 +56,14 @@ impl<'a> Census<'a> {
             return Ok(());
         }
         self.heap.fuel.descend(|| match value.form.get() {
-            Form::Rigid(Rigid::Free(variable), arguments) | Form::Flexible(variable, arguments) => {
+            Form::Rigid(Rigid::Free(variable), arguments) => {
                 self.admit(variable)?;
-                // Arguments of a meta-variable are counted from the innermost, as in Twelf.
-                let is_meta = matches!(value.form.get(), Form::Flexible(..));
-                let visit = |it: &Value<'a>| self.visit(it);
-                if is_meta {
-                    arguments.iter().rev().try_for_each(visit)
-                } else {
-                    arguments.iter().try_for_each(visit)
-                }
+                arguments.iter().try_for_each(|it| self.visit(it))
+            }
+            // Twelf goes through the arguments of a meta-variable from the last to the first.
+            Form::Flexible(meta, arguments) => {
+                self.admit(meta)?;
+                arguments.iter().rev().try_for_each(|it| self.visit(it))
             }
             Form::Rigid(_, arguments) => arguments.iter().try_for_each(|it| self.visit(it)),
             Form::Pi(abstraction) | Form::Lambda(abstraction) => {

@@ -170,11 +170,12 @@ impl<'a> Unifier<'a> {
             if let Form::Flexible(meta, arguments) = side.form.get() {
                 if self.solve(meta, arguments, other)? {
                     return Ok(());
+                } else if blocker.is_none() && self.is_stuck(side)? {
+                    blocker = Some(meta);
                 }
-                blocker = blocker.or(Some(meta));
             }
         }
-        blocker.into_iter().for_each(|blocker| self.postpone(blocker, [left, right]));
+        self.postpone(blocker.expect("one side of an unsolved equation is stuck"), [left, right]);
         Ok(())
     }
 

@@ -62,11 +62,13 @@ impl<'a> Wreck<'a> {
                 Kind::Colon | Kind::Equals
                     if depth == 0 && preamble == 0 && last.kind == Kind::Name =>
                 {
-                    let outdented = indentation(text, last.span).is_some_and(|it| it <= margin);
-                    let unknown = matches!(error.problem(), Problem::UnknownName(_))
-                        && error.span() == last.span;
+                    let is_outdented = indentation(text, last.span).is_some_and(|it| it <= margin);
+                    let is_blamed = matches!(
+                        error.problem(),
+                        Problem::UnknownName(_) | Problem::TooManyArguments { .. }
+                    ) && error.span() == last.span;
                     if let Some(end) =
-                        before.filter(|&end| ends_term(end) && (outdented || unknown))
+                        before.filter(|&end| ends_term(end) && (is_outdented || is_blamed))
                     {
                         let label = "this looks like the next declaration";
                         wreck.missing_period =

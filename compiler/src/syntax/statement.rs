@@ -226,7 +226,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn query(&mut self, search: impl FnOnce(Option<u64>) -> Search) -> Parsed<Statement<'a>> {
-        let expected = self.bound("the expected number of solutions")?;
+        let expected = self.bound("the number of solutions")?;
         let search = search(self.bound("a bound on the search")?);
         Ok(Statement::Query { expected, search, goal: self.goal()? })
     }
