@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use lf_compiler::invert;
 use lf_compiler::kernel::{self, Claim};
-use lf_compiler::lf::{Goal, Head, Moment, Scratch, Term};
+use lf_compiler::lf::{Goal, GoalVariable, Head, Moment, Scratch, Term, View};
 use lf_compiler::print::{Printer, Style};
 use lp_bytecode::{Budget, Exceeded};
+use smallvec::SmallVec;
 
 use crate::engine::Run;
 use crate::solution::Names;
@@ -29,21 +30,34 @@ impl Notation {
 pub(crate) struct Presenter {
     pub(crate) notation: Notation,
     goal: Goal,
-    names: Arc<Names>,
+    names: Names,
+    /// For each named variable, which of the goal's quantifiers it is, unless reconstruction has
+    /// given it a value.
+    quantifiers: Vec<Option<usize>>,
     shows_proof: bool,
     shows_derivation: bool,
     checks: bool,
 }
 
 impl Presenter {
-    pub(crate) fn new(goal: Goal, mut notation: Notation, options: &Options) -> Self {
+    pub(crate) fn new(
+        scratch: &Scratch<'_>,
+        goal: Goal,
+        mut notation: Notation,
+        options: &Options,
+    ) -> Self {
+        let quantifier = |variable: &GoalVariable| match scratch.eta_contract(variable.value)? {
+            Head::Bound(index) => Some((goal.variables - 1 - index.0) as usize),
+            Head::Constant(_) | Head::Meta(_) => None,
+        };
         let variables = goal.named.iter().map(|variable| &variable.name);
         let all = variables.chain(&goal.proof).cloned().collect();
         // A derivation shares its printer with the bindings, and has a line for each judgement.
         notation.style.width = notation.style.width.filter(|_| !options.derivation);
         Self {
             notation,
-            names: Arc::new(Names { all, variables: goal.named.len() }),
+            names: Names { all, variables: goal.named.len() },
+            quantifiers: goal.named.iter().map(quantifier).collect(),
             shows_proof: options.proof || goal.proof.is_some(),
             shows_derivation: options.derivation,
             checks: options.check,
@@ -98,11 +112,14 @@ impl Presenter {
         found: &invert::Solution,
         budget: &Budget,
     ) -> Result<Solution, Exceeded> {
-        let named = self.goal.named.iter();
-        let values: Vec<Term> =
-            named.map(|x| scratch.instantiate(x.value, &found.values)).collect();
+        let named = self.goal.named.iter().zip(&self.quantifiers);
+        let values = named.map(|(variable, quantifier)| match *quantifier {
+            Some(position) => found.values[position],
+            None => scratch.instantiate(variable.value, &found.values),
+        });
+        let values: SmallVec<[Term; 8]> = values.collect();
         let mut printer = Printer::new(self.notation.moment, self.notation.style, budget);
-        self.names.all.iter().for_each(|name| printer.reserve(name));
+        printer.reserve_all(Arc::clone(&self.names.all));
         // An open variable keeps its name. Of several that were made equal, the first gives it.
         for (name, &value) in self.names.all.iter().zip(&values).rev() {
             if let Some(Head::Meta(meta)) = scratch.eta_contract(value) {
@@ -136,16 +153,19 @@ impl Presenter {
             }
             None => None,
         };
-        Ok(Solution { names: Arc::clone(&self.names), terms, constraints, derivation })
+        Ok(Solution { names: self.names.clone(), terms, constraints, derivation })
     }
 }
 
+/// Prints each equation with an unsolved variable at the head of its left side.
 pub(crate) fn equations(
     printer: &mut Printer<'_>,
     scratch: &Scratch<'_>,
     sides: &[[Term; 2]],
 ) -> Result<Vec<String>, Exceeded> {
+    let is_flexible = |side| matches!(scratch.view(side), View::Root(Head::Meta(meta), _) if scratch.meta(meta).name.is_none());
     let print = |&[left, right]: &[Term; 2]| {
+        let (left, right) = if is_flexible(left) { (left, right) } else { (right, left) };
         Ok(format!("{} = {}", printer.term(scratch, left)?, printer.term(scratch, right)?))
     };
     sides.iter().map(print).collect()

@@ -22,7 +22,7 @@ use crate::Derivation;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Solution {
-    pub(crate) names: Arc<Names>,
+    pub(crate) names: Names,
     /// The value of each variable, and then the proof if there is one.
     pub(crate) terms: Vec<String>,
     pub(crate) constraints: Vec<String>,
@@ -30,10 +30,10 @@ pub struct Solution {
 }
 
 /// What the solutions of one goal have in common.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Names {
     /// The goal's variables in order, and then its name for the proof if it has one.
-    pub(crate) all: Vec<String>,
+    pub(crate) all: Arc<[String]>,
     pub(crate) variables: usize,
 }
 

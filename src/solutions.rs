@@ -113,7 +113,12 @@ impl<'p> Solutions<'p> {
         };
         Ok(Self {
             run: engines.start(&scratch, &goal, &plan)?,
-            presenter: Presenter::new(goal, Notation { moment, style: options.style }, options),
+            presenter: Presenter::new(
+                &scratch,
+                goal,
+                Notation { moment, style: options.style },
+                options,
+            ),
             directive: directive.map(|(_, query)| (Bounds::of(query), query.location)),
             scratch,
             tracer,

@@ -1,7 +1,7 @@
 //! Messages on standard error. If that cannot be written to, there is nobody to tell.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
@@ -27,6 +27,10 @@ pub(crate) fn diagnostic(diagnostic: &Diagnostic) {
 
 /// Shows everything that `error` has to say, and the flag that would lift a limit.
 pub(crate) fn failure(error: &lfc::Error) {
+    if error.kind() == ErrorKind::Cancelled && std::io::stderr().is_terminal() {
+        // The terminal has echoed `^C`.
+        _ = writeln!(std::io::stderr());
+    }
     error.diagnostics().iter().for_each(diagnostic);
     let flag = match error.kind() {
         ErrorKind::Limit(Limit::Time) => "--timeout",

@@ -34,9 +34,12 @@ pub(super) struct Shapes {
     variables: FxHashMap<Free, Shape>,
     equations: Vec<Shape>,
     of_types: FxHashMap<Term, Shape>,
-    /// The shape of each node, and for an open one the innermost binder that it was found under.
-    of_nodes: FxHashMap<(bytecode::Term, Option<(Place, Option<Shape>)>), Shape>,
+    of_nodes: FxHashMap<(bytecode::Term, Surroundings), Shape>,
 }
+
+/// What the shape of a node depends on: nothing if it is closed, or else its place and the
+/// innermost binder around it.
+type Surroundings = Option<(Place, Option<Shape>)>;
 
 impl Shapes {
     fn open(&mut self) -> Shape {

@@ -7,6 +7,7 @@ mod layout;
 mod naming;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use lp_bytecode::{Budget, Exceeded};
 
@@ -121,6 +122,11 @@ impl<'a> Printer<'a> {
     /// each of a goal's variables.
     pub fn reserve(&mut self, name: &str) {
         self.naming.reserve(name);
+    }
+
+    /// Like [`Printer::reserve`] for each of `names`, but free unless a variable is printed.
+    pub fn reserve_all(&mut self, names: Arc<[String]>) {
+        self.naming.unreserved = Some(names);
     }
 
     /// Calls `meta` by `name`, whatever its own is.

@@ -5,6 +5,7 @@
 //! constant's, an unsolved variable's, or that of a bound variable in scope.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
@@ -21,6 +22,8 @@ pub(super) struct Naming {
     /// The names of unsolved variables and the reserved ones, and whether a variable has each.
     existential: FxHashMap<Rc<str>, bool>,
     metas: FxHashMap<Meta, Rc<str>>,
+    /// Names to reserve before any is given out.
+    pub(super) unreserved: Option<Arc<[String]>>,
     /// How many meta-variables have had their own names reserved.
     surveyed: usize,
     /// The last number given to each stem.
@@ -31,8 +34,18 @@ pub(super) struct Naming {
 
 impl Naming {
     pub(super) fn new(moment: Moment) -> Self {
-        let (context, bound, existential, metas, counters, locals) = Default::default();
-        Self { moment, context, bound, existential, metas, surveyed: 0, counters, locals }
+        let (context, bound, existential, metas, unreserved, counters, locals) = Default::default();
+        Self {
+            moment,
+            context,
+            bound,
+            existential,
+            metas,
+            unreserved,
+            surveyed: 0,
+            counters,
+            locals,
+        }
     }
 
     pub(super) fn depth(&self) -> usize {
@@ -64,6 +77,11 @@ impl Naming {
 
     /// Reserves the names of the meta-variables that are new since the last call.
     fn survey(&mut self, scratch: &Scratch<'_>) {
+        self.unreserved
+            .take()
+            .iter()
+            .flat_map(|names| names.iter())
+            .for_each(|name| self.reserve(name));
         for meta in (self.surveyed..scratch.meta_count()).map(Meta::new) {
             scratch.meta(meta).name.into_iter().for_each(|name| self.reserve(scratch.text(name)));
         }

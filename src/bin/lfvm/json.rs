@@ -3,24 +3,18 @@
 use std::io;
 
 use lfc::{ErrorKind, Limit, Search, Solution};
-use serde::{Serialize, Serializer};
+use serde::{Serialize, Serializer as _};
+use serde_json::Serializer;
 
 use crate::arguments::ProofForm;
 use crate::output::{Format, Reason, Summary};
 
+/// The events but `solution`, of which there can be millions, and whose fixed text is not escaped anew.
 #[derive(Serialize)]
 #[serde(tag = "event", rename_all = "lowercase")]
 enum Line<'a> {
     Query {
         goal: &'a str,
-    },
-    Solution {
-        #[serde(serialize_with = "as_bindings")]
-        bindings: &'a Solution,
-        #[serde(serialize_with = "as_constraints")]
-        constraints: &'a Solution,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        proof: Option<&'a str>,
     },
     Error {
         message: &'a str,
@@ -34,14 +28,6 @@ enum Line<'a> {
         #[serde(skip_serializing_if = "Option::is_none")]
         complete: Option<bool>,
     },
-}
-
-fn as_bindings<S: Serializer>(solution: &Solution, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(solution.bindings())
-}
-
-fn as_constraints<S: Serializer>(solution: &Solution, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(solution.constraints())
 }
 
 fn write(out: &mut Vec<u8>, line: &Line<'_>) -> io::Result<()> {
@@ -72,7 +58,16 @@ impl Format for Json {
             _ => derivation.to_string(),
         });
         let proof = drawing.as_deref().or(form.and(solution.proof()));
-        write(out, &Line::Solution { bindings: solution, constraints: solution, proof })
+        out.extend_from_slice(br#"{"event":"solution","bindings":"#);
+        Serializer::new(&mut *out).collect_map(solution.bindings())?;
+        out.extend_from_slice(br#","constraints":"#);
+        Serializer::new(&mut *out).collect_seq(solution.constraints())?;
+        if let Some(proof) = proof {
+            out.extend_from_slice(br#","proof":"#);
+            serde_json::to_writer(&mut *out, proof)?;
+        }
+        out.extend_from_slice(b"}\n");
+        Ok(())
     }
 
     fn error(&mut self, out: &mut Vec<u8>, error: &lfc::Error) -> io::Result<()> {
