@@ -60,13 +60,6 @@ impl<'a> Unifier<'a> {
             renaming.moved.extend(pattern.iter().zip(pairs).map(|(&from, &(to, _))| (from, to)));
             renaming.moved.sort_unstable_by_key(|(from, _)| from.age);
         }
-        // A stand-in for the whole of `value` would only restate the equation, so that waits instead.
-        if let Form::Flexible(other, arguments) = value.form.get() {
-            let (outer, pairs) =
-                self.heap.spell_out(other, arguments, |age| age > renaming.kept)?;
-            renaming.may_prune =
-                self.heap.as_pattern(outer, pairs.iter().map(|it| it.1))?.is_some();
-        }
         // A stand-in for all of `value` would only restate the equation.
         renaming.may_prune = !self.is_stuck(value)?;
         meta.is_busy.set(true);
