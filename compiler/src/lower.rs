@@ -127,7 +127,7 @@ impl Lowering {
             (_, Translation::Twelf | Translation::Strict) => ProofArgument::Last,
         };
         let mut view = View { end: Position(moment.constants), proof, ..View::default() };
-        view.fallbacks = self.translator.fallbacks().to_vec();
+        view.superseded = self.translator.superseded(view.end);
         for (_, directive) in &signature.directives()[..moment.directives as usize] {
             match *directive {
                 Directive::Deterministic(family) if self.translator.has_goals(family) => {

@@ -137,6 +137,7 @@ fn a_goal_of_a_defined_family_is_unfolded() {
 fn a_defined_family_with_clauses_of_its_own_uses_only_those() {
     let source = "t : type. a : t. b : t. p : t -> t -> type. p/aa : p a a.
         d : t -> type = [x] p x a.
+        hook : t -> type = [x] p a x.
         %solve early : d X.
         %query 1 1 d a.
         %deterministic d. d/b : d b. d/again : d b.
@@ -145,6 +146,7 @@ fn a_defined_family_with_clauses_of_its_own_uses_only_those() {
     assert_eq!(answers(&mut program, "D : d X", Options::new()), ["X = b; D = d/b."]);
     assert_eq!(answers(&mut program, "p X a", Options::new()), ["X = a."]);
     assert_eq!(answers(&mut program, "d b -> p b a", Options::new()), [""; 0]);
+    assert_eq!(answers(&mut program, "hook b -> hook X", Options::new()), ["X = b."]);
     let folder = Folder::with(source);
     folder.run("lfc sig.elf").success();
     folder.run("lfvm sig.lfo --check").success();

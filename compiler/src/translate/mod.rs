@@ -14,7 +14,9 @@
 //! The paper's translations unfold them. Twelf files a clause under the family that its conclusion
 //! is written with, defined or not, and programs rely on that to steer the search. So in Twelf's
 //! translation a defined family has a predicate of its own, unless it hides a Π. The definition is
-//! that predicate's *fallback*: a clause that is used only while there is no other.
+//! that predicate's *fallback*: a first clause, which lets its goals be unfolded. Once a defined
+//! family has a clause of its own, the program is taken to be written Twelf's way, and the fallbacks
+//! of all the families that unfold to the same one are left out.
 
 mod encode;
 mod formulas;
@@ -91,7 +93,10 @@ pub struct Translator {
     /// The undefined families, each of which has a sort.
     undefined: PrimaryMap<Sort, Constant>,
     sorts: SecondaryMap<Constant, PackedOption<Sort>>,
-    fallbacks: Vec<Predicate>,
+    /// The predicates that have a fallback, each with the family that it unfolds to.
+    fallbacks: Vec<(Predicate, Constant)>,
+    /// For an undefined family, the first clause of a family that unfolds to it.
+    superseding: SecondaryMap<Constant, Option<Position>>,
     clauses: SecondaryMap<Predicate, Vec<Constant>>,
 }
 
@@ -116,16 +121,20 @@ impl Translator {
                     self.predicates[constant] = self.families.push(constant).into();
                     self.sorts[constant] = self.undefined.push(constant).into();
                 }
-                (Class::Family(_), Definition::Folded(body))
+                (Class::Family(target), Definition::Folded(body))
                     if self.translation == Translation::Twelf && !hides_pi(signature, body) =>
                 {
                     let predicate = self.families.push(constant);
                     self.predicates[constant] = predicate.into();
-                    self.fallbacks.push(predicate);
+                    self.fallbacks.push((predicate, target));
                     self.clauses[predicate].push(constant);
                 }
-                (Class::Object(_), _) if declaration.is_clause => {
-                    let predicate = self.goals(self.concluded(signature, constant)).predicate;
+                (Class::Object(target), _) if declaration.is_clause => {
+                    let family = self.concluded(signature, constant);
+                    if family != target {
+                        self.superseding[target].get_or_insert(position(constant));
+                    }
+                    let predicate = self.goals(family).predicate;
                     self.clauses[predicate].push(constant);
                 }
                 _ => {}
@@ -161,16 +170,18 @@ impl Translator {
         found.expect("the type of an object ends in a family that the translator has seen")
     }
 
-    /// The predicates, in order, whose first clause is a fallback.
-    pub fn fallbacks(&self) -> &[Predicate] {
-        &self.fallbacks
+    /// The predicates, in order, whose fallback is left out of the clauses before `end`.
+    pub fn superseded(&self, end: Position) -> Vec<Predicate> {
+        let is_superseded = |target| self.superseding[target].is_some_and(|first| first < end);
+        let superseded = self.fallbacks.iter().filter(|&&(_, target)| is_superseded(target));
+        superseded.map(|&(predicate, _)| predicate).collect()
     }
 
     /// The constants whose clauses a query at the end of the signature uses, in order.
     pub fn program(&self) -> Vec<Constant> {
-        let used = |predicate| match self.clauses(predicate) {
-            [_, others @ ..] if !others.is_empty() && self.fallbacks.contains(&predicate) => others,
-            all => all,
+        let superseded = self.superseded(Position::END);
+        let used = |predicate| {
+            &self.clauses(predicate)[usize::from(superseded.binary_search(&predicate).is_ok())..]
         };
         let mut constants: Vec<Constant> = self.predicates().flat_map(used).copied().collect();
         constants.sort_unstable();

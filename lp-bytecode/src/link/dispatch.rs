@@ -37,7 +37,7 @@ impl Shape {
         };
         let tabling = matches!(strategy, Strategy::Tabled { .. });
         let visible = program.clauses(predicate, view.end).len();
-        let is_superseded = visible > 1 && view.fallbacks.binary_search(&predicate).is_ok();
+        let is_superseded = visible > 0 && view.superseded.binary_search(&predicate).is_ok();
         Self {
             clauses: usize::from(is_superseded)..visible,
             assumptions,

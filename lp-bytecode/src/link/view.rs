@@ -45,8 +45,8 @@ pub enum Instrumentation {
 pub struct View {
     /// Only the clauses before this position are tried.
     pub end: Position,
-    /// The predicates, sorted, whose first clause is only tried if it is their only one.
-    pub fallbacks: Vec<Predicate>,
+    /// The predicates, sorted, whose first clause is left out.
+    pub superseded: Vec<Predicate>,
     /// The goals that commit to their first solution. Tabled search ignores this, as Twelf's does.
     pub deterministic: Vec<Goals>,
     /// The goals that tabled search solves through tables.
@@ -63,7 +63,7 @@ impl Default for View {
     fn default() -> Self {
         Self {
             end: Position::END,
-            fallbacks: Vec::new(),
+            superseded: Vec::new(),
             deterministic: Vec::new(),
             tabled: Vec::new(),
             proof: ProofArgument::Absent,
