@@ -165,8 +165,10 @@ pub(crate) fn collect(
         pending: Vec::new(),
     };
     let roots = Root::ALL.map(|root| heap.get(root.address()));
-    let old_roots = heap.trail.iter().filter(|entry| entry.0 < heap.floor).map(|entry| entry.1);
-    for root in arguments.iter().copied().chain(roots).chain(old_roots).chain([control.context.0]) {
+    // Backtracking brings back what was overwritten. For a variable, that is just the variable.
+    let overwritten = heap.trail.iter().map(|&(_, old)| old).filter(|old| !old.is_variable());
+    for root in arguments.iter().copied().chain(roots).chain(overwritten).chain([control.context.0])
+    {
         marker.term(root);
     }
     marker.frames(control, image, control.continuation);

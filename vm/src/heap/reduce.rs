@@ -182,12 +182,21 @@ impl Heap {
             (_, binders) => {
                 let taken = binders.min(arguments.length);
                 let mut substitute = Substitute(Span { length: taken, ..arguments });
-                let body = self.get(function.address() + 1);
-                let body = self.rewrite(&mut substitute, body, binders - taken)?;
+                let mut body = self.get(function.address() + 1);
+                if taken < binders || !self.is_identity(function, substitute.0) {
+                    body = self.rewrite(&mut substitute, body, binders - taken)?;
+                }
                 let function = self.lambda(binders - taken, body)?;
                 self.apply_to(function, arguments.after(taken))
             }
         }
+    }
+
+    /// Whether substituting `arguments` for all the binders of `function` would leave its body as it
+    /// is. That is how a raised variable's value is used under the λs of another, so the two share.
+    fn is_identity(&self, function: Cell, arguments: Span) -> bool {
+        let own = (0..arguments.length).rev().map(|index| Functor::bound(Index(index)).atom());
+        arguments.map(|address| self.get(address)).eq(own) && self.summary(function).is_closed_by(0)
     }
 
     /// Replaces the defined constant at the head of `term` by its body.

@@ -1,0 +1,129 @@
+//! The machine gives the answers of the reference interpreter, in its order, whether or not it
+//! indexes clauses, records proofs or collects garbage.
+
+use std::fs;
+use std::path::Path;
+
+use lf_compiler::lf::Search;
+use lf_compiler::translate::Translation;
+use lp_bytecode::Strategy;
+
+use crate::engine::{Engine, Plan, for_each_goal};
+use crate::generate::program;
+use crate::reference::Interpreter;
+use crate::tree::Tree;
+
+fn programs() -> impl Iterator<Item = String> {
+    (0..400).map(|seed| program(seed, true))
+}
+
+/// The text of each `.elf` file in a folder of the project.
+fn files(folder: &str) -> impl Iterator<Item = String> {
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    paths
+        .filter(|path| path.extension() == Some("elf".as_ref()))
+        .map(|path| fs::read_to_string(path).unwrap())
+}
+
+/// Checks that a search which may have been cut short, at `some`, is the start of `more`.
+fn assert_starts((some, are_all): (&[String], bool), more: &[String]) {
+    let compared = if are_all { more.len() } else { some.len().min(more.len()) };
+    assert_eq!(some, &more[..compared]);
+}
+
+#[test]
+fn answers_are_those_of_the_reference_interpreter() {
+    let (mut answers, mut refutations) = (0, 0);
+    for_each_goal(programs(), |scratch, query, plan| {
+        let reference = Interpreter::new(scratch, plan.moment.unwrap(), 30);
+        let (expected, is_complete) = reference.solve(&query.goal, plan.solutions);
+        answers += expected.len();
+        refutations += usize::from(is_complete && expected.is_empty());
+        for with_proofs in [true, false] {
+            let shown = query.goal.variables as usize + usize::from(with_proofs);
+            let expected: Vec<String> =
+                expected.iter().map(|terms| Tree::canonical(&terms[..shown])).collect();
+            let outcome =
+                Engine::new(Translation::Twelf, with_proofs).run(scratch, &query.goal, plan);
+            assert_starts((&expected, is_complete), &outcome.texts(scratch));
+            assert!(outcome.is_complete || !is_complete);
+        }
+    });
+    assert!(answers > 2000 && refutations > 100, "{answers} answers, {refutations} refutations");
+}
+
+#[test]
+fn indexing_changes_no_answer() {
+    let mut answers = 0;
+    for_each_goal(programs(), |scratch, query, plan| {
+        for translation in [Translation::Twelf, Translation::Naive] {
+            let mut engine = Engine::new(translation, true);
+            let plain = engine.run(scratch, &query.goal, Plan { indexed: false, ..plan });
+            let indexed = engine.run(scratch, &query.goal, plan);
+            assert_starts((&plain.texts(scratch), plain.is_complete), &indexed.texts(scratch));
+            answers += plain.solutions.len();
+        }
+    });
+    assert!(answers > 4000, "{answers} answers");
+}
+
+fn collecting_changes_no_answer(programs: impl IntoIterator<Item = String>, steps: u64) -> usize {
+    let mut answers = 0;
+    for_each_goal(programs, |scratch, query, plan| {
+        let strategy = match query.search {
+            Search::DepthFirst { .. } => Strategy::DepthFirst,
+            Search::Tabled { stages } => Strategy::Tabled { stages },
+        };
+        let runs = [
+            (Translation::Twelf, false, strategy, steps),
+            (Translation::Twelf, true, strategy, steps),
+            (Translation::Twelf, false, Strategy::Iterative, plan.steps),
+            (Translation::Strict, true, strategy, plan.steps),
+        ];
+        for (translation, with_proofs, strategy, steps) in runs {
+            let (mut engine, plan) =
+                (Engine::new(translation, with_proofs), Plan { strategy, steps, ..plan });
+            let lazy = engine.run(scratch, &query.goal, plan);
+            let eager = engine.run(scratch, &query.goal, Plan { always_collect: true, ..plan });
+            assert_eq!(eager.texts(scratch), lazy.texts(scratch));
+            assert_eq!(eager.is_complete, lazy.is_complete);
+            answers += lazy.solutions.len();
+        }
+    });
+    answers
+}
+
+#[test]
+fn generated_programs_survive_a_collection_at_every_call() {
+    assert!(collecting_changes_no_answer(programs().take(120), 300) > 2000);
+}
+
+#[test]
+fn written_programs_survive_a_collection_at_every_call() {
+    assert!(
+        collecting_changes_no_answer(files("tests/cases").chain(files("examples")), 2000) > 300
+    );
+}
+
+#[test]
+fn deepening_finds_each_proof_of_a_finite_search_once() {
+    let mut answers = 0;
+    for_each_goal((0..200).map(|seed| program(seed, false)), |scratch, query, plan| {
+        let mut engine = Engine::new(Translation::Twelf, true);
+        let depth_first =
+            engine.run(scratch, &query.goal, Plan { steps: 40, solutions: 20, ..plan });
+        if depth_first.is_complete {
+            let deepening =
+                Plan { strategy: Strategy::Iterative, steps: 2000, solutions: 21, ..plan };
+            let iterative = engine.run(scratch, &query.goal, deepening);
+            let [mut expected, mut found] = [depth_first.texts(scratch), iterative.texts(scratch)];
+            expected.sort();
+            found.sort();
+            assert_eq!(found, expected);
+            assert!(iterative.is_complete);
+            answers += found.len();
+        }
+    });
+    assert!(answers > 500, "{answers} answers");
+}
