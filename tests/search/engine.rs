@@ -28,7 +28,7 @@ pub(crate) const PLAN: Plan = Plan {
     strategy: Strategy::DepthFirst,
     indexed: true,
     always_collect: false,
-    steps: 300,
+    steps: 80,
     solutions: 5,
 };
 

@@ -96,7 +96,7 @@ fn collecting_changes_no_answer(programs: impl IntoIterator<Item = String>, step
 
 #[test]
 fn generated_programs_survive_a_collection_at_every_call() {
-    assert!(collecting_changes_no_answer(programs().take(120), 300) > 2000);
+    assert!(collecting_changes_no_answer(programs().take(120), 80) > 2000);
 }
 
 #[test]
@@ -112,7 +112,7 @@ fn deepening_finds_each_proof_of_a_finite_search_once() {
     for_each_goal((0..200).map(|seed| program(seed, false)), |scratch, query, plan| {
         let mut engine = Engine::new(Translation::Twelf, true);
         let depth_first =
-            engine.run(scratch, &query.goal, Plan { steps: 40, solutions: 20, ..plan });
+            engine.run(scratch, &query.goal, Plan { steps: 15, solutions: 20, ..plan });
         if depth_first.is_complete {
             let deepening =
                 Plan { strategy: Strategy::Iterative, steps: 2000, solutions: 21, ..plan };

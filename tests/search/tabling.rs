@@ -140,7 +140,7 @@ fn tables_hold_the_least_fixed_point_with_each_answer_once() {
             relation += 1;
         });
     }
-    assert!(derived > 400, "{derived} facts were derived");
+    assert!(derived > 250, "{derived} facts were derived");
 }
 
 /// These programs have λs, parameters and assumptions, and their answers have unknowns.

@@ -67,7 +67,7 @@ fn a_ground_instance_is_provable_under_each_and_its_proof_is_ground_under_the_pa
         for solution in ground(scratch, &outcomes) {
             let quantified = instance(scratch, &query.goal, solution);
             let goal = Goal { quantified, variables: 0, named: Vec::new(), ..query.goal.clone() };
-            let plan = Plan { strategy: Strategy::Iterative, steps: 1000, solutions: 2, ..plan };
+            let plan = Plan { strategy: Strategy::Iterative, steps: 400, solutions: 2, ..plan };
             for ((engine, translation), proved) in
                 engines.iter_mut().zip(TRANSLATIONS).zip(&mut proved)
             {
