@@ -52,6 +52,8 @@ pub enum Listing {
     ExplicitLf,
     /// The translation to hereditary Harrop formulas, with the role of each variable.
     Hohh,
+    /// The translation as one λProlog module, called `program`, with its own declarations.
+    LambdaProlog,
     /// The instructions.
     Bytecode,
 }
@@ -98,8 +100,29 @@ impl Program {
     /// Writes its object file. A file that is already there is replaced in one step, or else left
     /// whole; one that the program was read from is never replaced.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let path = path.as_ref();
-        object::write(path, &self.to_bytes()?, &self.sources).map_err(|error| {
+        self.replace(path.as_ref(), &self.to_bytes()?)
+    }
+
+    /// Writes its translation for Teyjus or Elpi, as `NAME.sig` and `NAME.mod`, with the same care
+    /// as [`Program::save`]. The last part of `name` is the name of the module.
+    pub fn save_lambda_prolog(&self, name: impl AsRef<Path>) -> Result<(), Error> {
+        let name = name.as_ref();
+        let title = name.file_name().unwrap_or_default().display();
+        let mut module = translate::Module::new(&self.signature, self.engines.translation);
+        let mut texts =
+            ["sig", "module"].map(|keyword| format!("{keyword} {title}.\n\n").into_bytes());
+        let written = module
+            .write_declarations(&mut texts[0])
+            .and_then(|()| module.write_clauses(&mut texts[1]));
+        written.map_err(|error| Error::new(ErrorKind::Object, error))?;
+        let mut files = ["sig", "mod"].into_iter().zip(&texts);
+        files.try_for_each(|(extension, text)| {
+            self.replace(&name.with_added_extension(extension), text)
+        })
+    }
+
+    fn replace(&self, path: &Path, content: &[u8]) -> Result<(), Error> {
+        object::write(path, content, &self.sources).map_err(|error| {
             Error::new(
                 ErrorKind::Object,
                 format_args!("cannot write `{}`: {error}", path.display()),
@@ -202,6 +225,13 @@ impl Program {
                 })
             }
             Listing::Hohh => translate::write_hohh(out, signature, translation),
+            Listing::LambdaProlog => {
+                let mut module = translate::Module::new(signature, translation);
+                writeln!(out, "module program.\n")?;
+                module.write_declarations(out)?;
+                writeln!(out)?;
+                module.write_clauses(out)
+            }
             Listing::Bytecode => match lower::disassemble(signature, translation) {
                 Ok(text) => out.write_all(text.as_bytes()),
                 Err(error) => Err(io::Error::other(Error::lowering(&error, signature))),

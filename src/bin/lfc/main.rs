@@ -64,6 +64,8 @@ enum Stage {
     Lf,
     /// Its translation to hereditary Harrop formulas
     Hohh,
+    /// That translation as a λProlog module; with -o NAME, as NAME.sig and NAME.mod
+    Lprolog,
     /// The bytecode
     Asm,
 }
@@ -80,8 +82,14 @@ fn run(arguments: &Arguments) -> io::Result<Status> {
     }
     let loaded = cli::load(&arguments.files, arguments.translation, arguments.limits.limits());
     let outcome = match (loaded, arguments.emit) {
+        (Ok(program), Some(Stage::Lprolog)) if let Some(name) = &arguments.output => {
+            save(|| program.save_lambda_prolog(name))
+        }
         (Ok(program), Some(stage)) => return emit(&program, stage, arguments),
-        (Ok(program), None) => save(&program, arguments),
+        (Ok(program), None) => {
+            let default = arguments.files[0].with_extension("lfo");
+            save(|| program.save(arguments.output.as_ref().unwrap_or(&default)))
+        }
         (Err(error), _) => Err(error),
     };
     Ok(outcome.unwrap_or_else(|error| {
@@ -98,6 +106,7 @@ fn emit(program: &Program, stage: Stage, arguments: &Arguments) -> io::Result<St
         Stage::Lf if arguments.implicit => Listing::ExplicitLf,
         Stage::Lf => Listing::Lf,
         Stage::Hohh => Listing::Hohh,
+        Stage::Lprolog => Listing::LambdaProlog,
         Stage::Asm => Listing::Bytecode,
     };
     let mut out = BufWriter::new(io::stdout().lock());
@@ -106,8 +115,7 @@ fn emit(program: &Program, stage: Stage, arguments: &Arguments) -> io::Result<St
 }
 
 /// Writing is shielded, so that Ctrl-C leaves no temporary file behind.
-fn save(program: &Program, arguments: &Arguments) -> Result<Status, lfc::Error> {
-    let path = arguments.output.clone().unwrap_or_else(|| arguments.files[0].with_extension("lfo"));
-    let (saved, was_interrupted) = interrupt::shielded(|| program.save(path));
+fn save(write: impl FnOnce() -> Result<(), lfc::Error>) -> Result<Status, lfc::Error> {
+    let (saved, was_interrupted) = interrupt::shielded(write);
     saved.map(|()| if was_interrupted { Status::Interrupted } else { Status::Done })
 }
