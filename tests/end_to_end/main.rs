@@ -2,8 +2,11 @@
 
 mod answers;
 mod command_line;
+mod compatibility;
 mod exploring;
+mod lambda_prolog;
 mod limits;
+mod manual;
 mod object_files;
 #[cfg(unix)]
 mod prompt;
