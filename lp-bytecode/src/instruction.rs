@@ -110,8 +110,8 @@ instructions! {
 
     // Recording proofs. A hole is a variable that is filled once and never unified.
 
-    /// Fills `hole` with a rule applied to `arguments`.
-    Prove "prove" { hole: In, symbol: Symbol, arguments: List<'a, In> }
+    /// Fills `hole` with a rule applied to `arguments` and then to new holes for its `premises`.
+    Prove "prove" { hole: In, symbol: Symbol, arguments: List<'a, In>, premises: List<'a, Out> }
     /// Fills `hole` with `proof`.
     ProveBy "prove_by" { hole: In, proof: In }
     /// Fills `hole` with an abstraction over `parameter`, whose body is the new hole `inner`.

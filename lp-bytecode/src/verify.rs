@@ -191,9 +191,12 @@ impl Verifier {
             GetUnary { symbol, .. } => applies(program, symbol, 1),
             GetBinary { symbol, .. } => applies(program, symbol, 2),
             GetStructure { symbol, arguments, .. } => applies(program, symbol, arguments.len()),
-            PutStructure { symbol, arguments, .. }
-            | PutOpen { symbol, arguments, .. }
-            | Prove { symbol, arguments, .. } => applies(program, symbol, arguments.len()),
+            PutStructure { symbol, arguments, .. } | PutOpen { symbol, arguments, .. } => {
+                applies(program, symbol, arguments.len())
+            }
+            Prove { symbol, arguments, premises, .. } => {
+                applies(program, symbol, arguments.len() + premises.len())
+            }
             GetPattern { arguments, .. }
             | PutBound { arguments, .. }
             | PutApply { arguments, .. } => {

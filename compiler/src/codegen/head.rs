@@ -4,6 +4,8 @@
 //! occurrence. Then come the equations for repeated variables, and last the higher-order parts, by
 //! which time most of their variables have values and most of their equations are patterns.
 
+use std::collections::hash_map::Entry;
+
 use lp_bytecode::{In, Instruction, Invalid, ListBuffer, Symbol};
 use rustc_hash::FxHashSet;
 
@@ -24,9 +26,7 @@ impl Writer<'_, '_> {
         let arguments = head.arguments.iter().copied().chain(unified);
         let general = self.skeleton((0..).map(Value::input).zip(arguments).collect())?;
 
-        let rest = general.iter().map(|&(_, term)| term).collect();
-        let variables = self.unit.occurrences.variables(self.terms, rest);
-        self.create(variables.into_iter().rev());
+        self.create_in(general.iter().map(|&(_, term)| term).collect());
         for (subject, term) in general {
             self.unify(subject, term)?;
         }
@@ -107,19 +107,40 @@ impl Writer<'_, '_> {
 
     /// Fills `hole` with the clause's proof, whose premises' proofs are new holes.
     fn record(&mut self, hole: Value, proof: Term) -> Result<(), Invalid> {
-        let variables = self.unit.occurrences.variables(self.terms, vec![proof]);
-        self.create(variables.into_iter().rev());
         let hole = hole.read();
-        match self.shape(proof) {
-            Shape::Constant(symbol, arguments) if !self.is_defined(symbol) => {
-                let arguments = self.build_all(arguments)?;
-                self.emit(Instruction::Prove { hole, symbol, arguments: arguments.list() });
-            }
+        let (symbol, mut arguments) = match self.shape(proof) {
+            Shape::Constant(symbol, arguments) if !self.is_defined(symbol) => (symbol, arguments),
             _ => {
+                self.create_in(vec![proof]);
                 let proof = self.build(proof)?.read();
                 self.emit(Instruction::ProveBy { hole, proof });
+                return Ok(());
             }
+        };
+        // The last arguments are mostly such holes, and can then live in the proof's own node.
+        let mut premises = Vec::new();
+        while let Some((&last, others)) = arguments.split_last()
+            && let Shape::Variable(variable, []) = self.shape(last)
+            && let Entry::Vacant(unmade) = self.variables.entry(variable)
+        {
+            premises.push(unmade.insert(self.chunk.value()).write());
+            arguments = others;
         }
+        self.create_in(arguments.to_vec());
+        let (arguments, premises) =
+            (self.build_all(arguments)?, ListBuffer::from_iter(premises.into_iter().rev()));
+        self.emit(Instruction::Prove {
+            hole,
+            symbol,
+            arguments: arguments.list(),
+            premises: premises.list(),
+        });
         Ok(())
+    }
+
+    /// Makes a new logic variable for each variable of `terms` that has no value yet.
+    fn create_in(&mut self, terms: Vec<Term>) {
+        let variables = self.unit.occurrences.variables(self.terms, terms);
+        self.create(variables.into_iter().rev());
     }
 }

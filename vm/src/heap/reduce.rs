@@ -155,8 +155,11 @@ impl Heap {
             }
             let Some(redex) = self.redexes.pop() else { return Ok(term) };
             let reduct = self.contract(term, self.fields(redex).after(2))?;
-            self.update(redex.address() + 1, reduct);
             term = self.resolve(reduct);
+            // Faulty code can make a redex its own reduct. It then loops here, under the limits.
+            if term != redex {
+                self.update(redex.address() + 1, term);
+            }
         }
     }
 

@@ -190,12 +190,11 @@ impl State {
                 self.assumptions.assume(heap, code.image, &mut control.context, block, values)?;
             }
 
-            Prove { hole, symbol, arguments } => {
-                let proof = terms::structure(heap, registers, symbol, arguments)?;
-                terms::fill(heap, registers.get(hole), proof);
+            Prove { hole, symbol, arguments, premises } => {
+                self.prove(registers, hole, Functor::constant(symbol), arguments, premises)?;
             }
             ProveBy { hole, proof } => {
-                terms::fill(heap, registers.get(hole), heap.deref(registers.get(proof)))
+                terms::fill(heap, registers.get(hole), heap.resolve(registers.get(proof)))
             }
             ProveUnder { hole, parameter, inner } => {
                 registers

@@ -3,7 +3,7 @@
 use lp_bytecode::{Exceeded, In, List, Out, Symbol};
 
 use super::State;
-use crate::cell::{Cell, Functor, Tag};
+use crate::cell::{Cell, Functor, Header, Summary, Tag};
 use crate::failure::Failure;
 use crate::heap::Heap;
 use crate::raw::Registers;
@@ -122,6 +122,32 @@ impl State {
             self.heap.initialise(address, variable);
             registers.set(target, variable);
             address = address + 1;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn prove(
+        &mut self,
+        registers: &mut Registers,
+        hole: In,
+        rule: Functor,
+        arguments: List<In>,
+        premises: List<Out>,
+    ) -> Result<(), Exceeded> {
+        let (heap, level, arity) =
+            (&mut self.heap, self.control.context.level(), arguments.len() + premises.len());
+        let mut address = heap.allocate(1 + arity)?;
+        heap.initialise(address, Header { arity: arity as u32, summary: Summary::CLOSED }.pack());
+        fill(heap, registers.get(hole), rule.at(address));
+        for argument in arguments.iter() {
+            address = address + 1;
+            heap.initialise(address, registers.get(argument));
+        }
+        for premise in premises.iter() {
+            address = address + 1;
+            heap.initialise(address, Cell::variable(address, level));
+            registers.set(premise, Cell::variable(address, level));
         }
         Ok(())
     }

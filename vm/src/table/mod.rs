@@ -264,9 +264,9 @@ impl Tables {
         for (number, variable) in variables {
             let value = replica.value(heap, number, variable.level())?;
             // The answer is an instance of the call, so there is nothing to check.
-            match variable.is_variable() {
-                true => heap.bind(variable, value),
-                false => heap.unify(variable, value)?,
+            match heap.deref(variable) {
+                unbound if unbound.is_variable() && unbound != value => heap.bind(unbound, value),
+                bound => heap.unify(bound, value)?,
             }
         }
         replica.impose(heap)?;
