@@ -6,4 +6,6 @@
 #[path = "../../tests/fuzzing/exercise.rs"]
 mod exercise;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = exercise::source(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    exercise::source(input);
+});
