@@ -71,7 +71,11 @@ impl Engine {
         view.indexed = plan.indexed;
         let settings =
             Settings { view, strategy: plan.strategy, always_collect: plan.always_collect };
-        machine.start(block, &settings, Budget::default().with_steps(plan.steps));
+        machine.start(
+            block,
+            &settings,
+            Budget::default().with_steps(plan.steps).with_memory(256 << 20),
+        );
 
         let mut solutions = Vec::new();
         while solutions.len() < plan.solutions {
