@@ -183,7 +183,7 @@ impl Program {
     pub fn constants(&self) -> impl Iterator<Item = &str> {
         let signature = &self.signature;
         let visible = signature.constants().filter(|&c| !signature.is_shadowed(c, signature.now()));
-        visible.map(|constant| signature.name(constant))
+        visible.map(|constant| signature.name(constant)).filter(|&name| name != "_")
     }
 
     /// The declaration of the constant `name`, printed as `options` say.

@@ -26,6 +26,14 @@ pub(crate) trait Source {
     }
 }
 
+/// The stacks of [`Heap::load`], which are empty between calls.
+#[derive(Default)]
+pub(super) struct Loading {
+    /// Unfinished terms, each with the number of its arguments that are started.
+    pending: Vec<(Term, usize)>,
+    built: Vec<Cell>,
+}
+
 impl Heap {
     /// Builds `root`, and those of its subterms that `source` does not know yet.
     pub(crate) fn load(
@@ -37,25 +45,30 @@ impl Heap {
         if let Some(cell) = source.recall(root) {
             return Ok(cell);
         }
-        let mut pending = vec![(root, terms.arguments(root).iter())];
-        let mut built = Vec::new();
-        while let Some((term, rest)) = pending.last_mut() {
-            if let Some(&argument) = rest.next() {
+        let mut stacks = std::mem::take(&mut self.loading);
+        let Loading { pending, built } = &mut stacks;
+        pending.push((root, 0));
+        while let Some((term, done)) = pending.last_mut() {
+            let arguments = terms.arguments(*term);
+            if let Some(&argument) = arguments.get(*done) {
+                *done += 1;
                 match source.recall(argument) {
                     Some(cell) => built.push(cell),
-                    None => pending.push((argument, terms.arguments(argument).iter())),
+                    None => pending.push((argument, 0)),
                 }
                 continue;
             }
             self.tick()?;
-            let first = built.len() - terms.arguments(*term).len();
+            let first = built.len() - arguments.len();
             let cell = self.load_node(terms.head(*term), &built[first..], source)?;
-            source.remember(*term, cell);
             built.truncate(first);
             built.push(cell);
+            source.remember(*term, cell);
             pending.pop();
         }
-        Ok(built[0])
+        let cell = built.swap_remove(0);
+        self.loading = stacks;
+        Ok(cell)
     }
 
     fn load_node(

@@ -99,6 +99,7 @@ pub(crate) struct Heap {
     definitions: Vec<Cell>,
     pub(crate) workspace: Workspace,
     copying: Vec<rewrite::Copying>,
+    loading: load::Loading,
     redexes: Vec<Cell>,
 }
 
@@ -120,6 +121,7 @@ impl Heap {
             definitions: Vec::new(),
             workspace: Workspace::default(),
             copying: Vec::new(),
+            loading: load::Loading::default(),
             redexes: Vec::new(),
         };
         heap.clear(Budget::default());

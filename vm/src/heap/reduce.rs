@@ -288,6 +288,10 @@ impl Heap {
 
     /// The head normal form of `term`, η-contracted unless its head is a constant.
     pub(crate) fn shorten(&mut self, term: Cell) -> Result<Cell, Exceeded> {
+        let term = self.normalise(term)?;
+        if term.tag() != Tag::Lambda {
+            return Ok(term);
+        }
         let (mut binders, mut body) = self.under_lambdas(term)?;
         let all = binders;
         while binders > 0 && matches!(body.tag(), Tag::Apply | Tag::Parameter | Tag::Bound) {
@@ -308,6 +312,6 @@ impl Heap {
                 Err(Some(exceeded)) => return Err(exceeded),
             }
         }
-        if binders == all { self.normalise(term) } else { self.lambda(binders, body) }
+        if binders == all { Ok(term) } else { self.lambda(binders, body) }
     }
 }

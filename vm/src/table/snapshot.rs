@@ -7,7 +7,7 @@ use lp_bytecode::{Exceeded, Head, Level, Term, Unknown};
 use rustc_hash::FxHashMap;
 
 use super::store::Store;
-use crate::cell::Cell;
+use crate::cell::{Cell, Functor};
 use crate::failure::Failure;
 use crate::heap::{Heap, ReadBack, Sink, Source};
 
@@ -203,7 +203,8 @@ impl Source for Replica<'_> {
     }
 
     fn remember(&mut self, term: Term, cell: Cell) {
-        if !self.store.terms.arguments(term).is_empty() {
+        // Atoms are as quickly made again, and a record is in one place.
+        if !cell.is_atom() && !cell.is_variable() && cell.functor() != Functor::TUPLE {
             self.built.insert(term, cell);
         }
     }

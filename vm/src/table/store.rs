@@ -17,7 +17,9 @@ use crate::heap::{Heap, Source};
 #[derive(Default)]
 pub(super) struct Store {
     pub(super) terms: Terms,
-    known: HashTable<Term>,
+    /// Each term with its hash, so that neither growing nor a near miss has to look at a term.
+    known: HashTable<(u32, Term)>,
+    unit: Option<Term>,
     /// Whether each term has neither variables nor parameters, and is not one of our records.
     is_constant: Vec<bool>,
     /// The constant terms with arguments that are not in the constant area yet.
@@ -43,18 +45,23 @@ impl Source for Settled {
     }
 }
 
+/// The table uses both the low and the high bits of a hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 impl Store {
     pub(super) fn intern(&mut self, head: Head, arguments: &[Term]) -> Term {
         let terms = &mut self.terms;
-        let hash = FxBuildHasher.hash_one((head, arguments));
-        let same = |&term: &Term| terms.head(term) == head && terms.arguments(term) == arguments;
-        if let Some(&term) = self.known.find(hash, same) {
+        let hash = FxBuildHasher.hash_one((head, arguments)) as u32;
+        let same = |&(other, term): &_| {
+            other == hash && terms.head(term) == head && terms.arguments(term) == arguments
+        };
+        if let Some(&(_, term)) = self.known.find(widen(hash), same) {
             return term;
         }
         let term = terms.push(head, arguments);
-        let rehash =
-            |&term: &Term| FxBuildHasher.hash_one((terms.head(term), terms.arguments(term)));
-        self.known.insert_unique(hash, term, rehash);
+        self.known.insert_unique(widen(hash), (hash, term), |&(hash, _)| widen(hash));
 
         let is_constant = match head {
             Head::Constant(symbol) => symbol != Functor::TUPLE.symbol(),
@@ -69,7 +76,12 @@ impl Store {
     }
 
     pub(super) fn tuple(&mut self, fields: &[Term]) -> Term {
-        self.intern(Head::Constant(Functor::TUPLE.symbol()), fields)
+        if let ([], Some(unit)) = (fields, self.unit) {
+            return unit;
+        }
+        let tuple = self.intern(Head::Constant(Functor::TUPLE.symbol()), fields);
+        self.unit = self.unit.or(fields.is_empty().then_some(tuple));
+        tuple
     }
 
     pub(super) fn cell(&self, term: Term) -> Option<Cell> {
