@@ -197,3 +197,16 @@ fn a_proof_a_million_deep_is_read_checked_and_printed() {
     assert_eq!(solution.get("N").unwrap().matches('s').count(), 1_000_000);
     assert_eq!(solution.proof().unwrap().matches("tenfold/s").count(), 111_111);
 }
+
+#[test]
+fn a_large_family_that_grows_between_queries_keeps_its_order() {
+    let mut source = "n : type. p : n -> type.\n".to_owned();
+    for i in 0..300 {
+        source += &format!("k{i} : n. f{i} : p k{i}. %query 1 * p k{i}. %query 1 * p k0.\n");
+    }
+    let outcome = Folder::with(&format!("{source}%query 300 * p X.")).run("lfvm sig.elf --json");
+    let found =
+        outcome.fields("bindings").into_iter().filter_map(|b| b["X"].as_str().map(str::to_owned));
+    assert!(found.eq((0..300).map(|i| format!("k{i}"))));
+    outcome.success();
+}

@@ -1,5 +1,7 @@
 //! The code between a call and the clauses: wrappers, assumptions, switches and choice points.
 
+use std::ops::Range;
+
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
@@ -11,7 +13,7 @@ use crate::{Count, In, Instruction, Label, ListBuffer, Out, Predicate, Program, 
 /// Everything that a procedure's dispatch code depends on. It is made again when this changes.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Shape {
-    pub(super) clauses: std::ops::Range<usize>,
+    pub(super) clauses: Range<usize>,
     pub(super) assumptions: usize,
     /// Those among the predicates that it calls.
     guards: Vec<Guard>,
@@ -51,6 +53,31 @@ impl Shape {
     }
 }
 
+/// A predicate with fewer clauses than this is always indexed afresh.
+const MANY_CLAUSES: usize = 256;
+
+/// The code that chooses among all the clauses that a predicate had in some view.
+pub(super) struct WholeIndex {
+    shape: Shape,
+    start: Label,
+}
+
+impl WholeIndex {
+    /// The clauses of `shape` that this lacks, if it is worth keeping for the others.
+    ///
+    /// A family that grows between `%solve`s would otherwise take quadratic time to index. It is
+    /// indexed afresh only once it has grown by the square root of its size.
+    fn lacks(&self, shape: &Shape) -> Option<Range<usize>> {
+        let (old, new) = (&self.shape.clauses, &shape.clauses);
+        let chooses_alike = self.shape.guards == shape.guards
+            && (self.shape.indexed, self.shape.instrumentation)
+                == (shape.indexed, shape.instrumentation);
+        let is_close =
+            old.start == new.start && (old.end..old.end + old.len().isqrt()).contains(&new.end);
+        (old.len() >= MANY_CLAUSES && chooses_alike && is_close).then_some(old.end..new.end)
+    }
+}
+
 /// Writes one procedure's dispatch code. Jumps lead backwards, so every label is known in time.
 pub(super) struct Dispatcher<'a> {
     pub(super) image: &'a mut Image,
@@ -58,6 +85,7 @@ pub(super) struct Dispatcher<'a> {
     pub(super) predicate: Predicate,
     pub(super) arity: u32,
     pub(super) shape: &'a Shape,
+    pub(super) whole: &'a mut Option<WholeIndex>,
 }
 
 impl Dispatcher<'_> {
@@ -129,8 +157,23 @@ impl Dispatcher<'_> {
 
     /// Code that tries the program's clauses.
     fn clauses(&mut self) -> Label {
-        let all = self.program.clauses(self.predicate, crate::Position::END);
-        let clauses = &all[self.shape.clauses.clone()];
+        match self.whole.as_ref().and_then(|whole| Some((whole.start, whole.lacks(self.shape)?))) {
+            Some((older, newer)) if newer.is_empty() => older,
+            Some((older, newer)) => {
+                let newer = self.index(newer);
+                self.chain(&[0, 1], &[older, newer])
+            }
+            None => {
+                let start = self.index(self.shape.clauses.clone());
+                *self.whole = Some(WholeIndex { shape: self.shape.clone(), start });
+                start
+            }
+        }
+    }
+
+    /// Code that tries the clauses with these numbers.
+    fn index(&mut self, numbers: Range<usize>) -> Label {
+        let clauses = &self.program.clauses(self.predicate, crate::Position::END)[numbers];
         let traced = self.shape.instrumentation == Instrumentation::Trace;
         let mut starts = Vec::with_capacity(clauses.len());
         for &(position, block) in clauses {
@@ -150,6 +193,7 @@ impl Dispatcher<'_> {
         let mut chains = FxHashMap::<&[Row], Label>::default();
         for (number, node) in nodes.iter().enumerate().rev() {
             labels[number] = match node {
+                Node::Leaf(rows) if rows.len() < 2 => self.chain(rows, &starts),
                 Node::Leaf(rows) => {
                     *chains.entry(rows).or_insert_with(|| self.chain(rows, &starts))
                 }

@@ -92,10 +92,14 @@ pub(super) fn build(
         let step = paths.step(path);
         let from = step.within.and_then(|(parent, symbol)| known.register(parent, symbol));
         let subject = Register(if from.is_some() { arity + depth } else { step.argument });
-        let mut branch = |rows, symbol| {
-            let mut known = known.clone();
-            known.tested.push((path, subject, symbol));
-            pending.push((rows, known));
+        let mut branch = |rows: Vec<Row>, symbol| {
+            // Most branches have one clause, and will be leaves whatever is known.
+            let mut below = Known::default();
+            if rows.len() > 1 {
+                below = known.clone();
+                below.tested.push((path, subject, symbol));
+            }
+            pending.push((rows, below));
             pending.len() - 1
         };
         let (keyed, others) = split(&rows, patterns, path);

@@ -17,7 +17,7 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::dispatch::{Dispatcher, Shape};
+use self::dispatch::{Dispatcher, Shape, WholeIndex};
 pub use self::keys::{KEYS, Key};
 use self::keys::{Lookup, Site};
 use self::pattern::Guard;
@@ -65,6 +65,7 @@ struct Procedure {
     callees: BTreeSet<Predicate>,
     /// What its dispatch code was made for, and how many words that took.
     dispatch: Option<(Shape, usize)>,
+    whole: Option<WholeIndex>,
 }
 
 /// Linked code.
@@ -290,11 +291,14 @@ impl Image {
 
         let before = self.code.len();
         self.owners.push((self.here(), Some(predicate)));
-        let dispatcher = Dispatcher { image: self, program, predicate, arity, shape: &shape };
+        let whole = &mut self.reach(predicate).whole.take();
+        let dispatcher =
+            Dispatcher { image: self, program, predicate, arity, shape: &shape, whole };
         self.entries[predicate.index()] = Entry { start: dispatcher.write(&arguments), arity };
         self.registers = self.registers.max((arity + index::MAX_TESTS) as usize);
         let words = self.code.len() - before;
-        self.reach(predicate).dispatch = Some((shape, words));
+        let procedure = self.reach(predicate);
+        (procedure.dispatch, procedure.whole) = (Some((shape, words)), whole.take());
     }
 
     fn here(&self) -> Label {
