@@ -1,4 +1,4 @@
-//! The fuzzers' checks on a fixed supply of inputs: what they have found, and seeded mutations.
+//! The fuzzers' checks on a fixed supply of inputs: seeded mutations of the cases.
 
 mod exercise;
 

@@ -1,5 +1,6 @@
 //! Reading terms out of the heap in β-normal form, with their sharing.
 
+use cranelift_entity::packed_option::PackedOption;
 use lp_bytecode::{Exceeded, Head, Term, Terms, Unknown};
 use rustc_hash::FxHashMap;
 
@@ -45,13 +46,38 @@ struct Reading {
     first: u32,
 }
 
+/// What each node has been read as. Neighbours on the heap share an entry of the table, so a large
+/// term is read with far fewer cache misses.
+#[derive(Default)]
+struct Seen(FxHashMap<usize, [PackedOption<Term>; Self::PAGE]>);
+
+impl Seen {
+    const PAGE: usize = 14;
+
+    /// A node takes at least two words, so half of its address tells it from the others.
+    fn locate(node: Cell) -> (usize, usize) {
+        let number = node.address().index() / 2;
+        (number / Self::PAGE, number % Self::PAGE)
+    }
+
+    fn get(&self, node: Cell) -> Option<Term> {
+        let (page, place) = Self::locate(node);
+        self.0.get(&page)?[place].expand()
+    }
+
+    fn insert(&mut self, node: Cell, term: Term) {
+        let (page, place) = Self::locate(node);
+        self.0.entry(page).or_default()[place] = term.into();
+    }
+}
+
 /// Reads several terms that share their variables.
 #[derive(Default)]
 pub(crate) struct ReadBack {
     /// The unbound variables met so far. An [`Unknown`] is an index into them.
     pub(crate) variables: Vec<Cell>,
     unknowns: FxHashMap<Cell, Unknown>,
-    seen: FxHashMap<Cell, Term>,
+    seen: Seen,
     pending: Vec<Reading>,
     finished: Vec<Term>,
 }
@@ -62,18 +88,18 @@ impl ReadBack {
         /// Clearing a table takes time in proportion to its capacity.
         const WORTH_KEEPING: usize = 256;
 
-        if self.seen.capacity() + self.unknowns.capacity() > WORTH_KEEPING {
+        if self.seen.0.capacity() + self.unknowns.capacity() > WORTH_KEEPING {
             *self = Self::default();
         }
         self.variables.clear();
         self.unknowns.clear();
-        self.seen.clear();
+        self.seen.0.clear();
         self.pending.clear();
         self.finished.clear();
     }
 
     fn bytes(&self) -> usize {
-        let table = self.seen.capacity() * size_of::<(Cell, Term)>();
+        let table = self.seen.0.capacity() * size_of::<(usize, [Term; Seen::PAGE])>();
         table + size_of_val(&self.pending[..]) + size_of_val(&self.finished[..])
     }
 
@@ -134,7 +160,7 @@ impl ReadBack {
             {
                 Some(term)
             }
-            _ => self.seen.get(&cell).copied(),
+            _ => self.seen.get(cell),
         };
         match known {
             Some(term) => self.finished.push(term),
