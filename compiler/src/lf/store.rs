@@ -228,18 +228,30 @@ impl Store {
     }
 }
 
+/// Nodes that differ only by a little in their last child get neighbouring hashes. A deep term is
+/// made of such nodes, one after another, so building it stays in the cache.
 #[inline]
 fn hash(view: View<'_>) -> u32 {
+    const NEIGHBOURS: u32 = 8;
+
     let mut hasher = FxHasher::default();
-    match view {
-        View::Type => {}
-        View::Pi(_, binder) | View::Lambda(binder) => binder.hash(&mut hasher),
+    let last = match view {
+        View::Type => None,
+        View::Pi(_, binder) | View::Lambda(binder) => {
+            (binder.name, binder.domain).hash(&mut hasher);
+            Some(binder.body)
+        }
         View::Root(head, arguments) => {
             head.hash(&mut hasher);
-            arguments.iter().for_each(|argument| argument.hash(&mut hasher));
+            arguments.split_last().map(|(&last, others)| {
+                others.iter().for_each(|argument| argument.hash(&mut hasher));
+                last
+            })
         }
-    }
-    hasher.finish() as u32
+    };
+    let last = last.map_or(0, Term::as_u32);
+    (last / NEIGHBOURS).hash(&mut hasher);
+    (hasher.finish() as u32).wrapping_add(last % NEIGHBOURS)
 }
 
 /// The table takes its tags from a hash's high bits and its buckets from the low ones.
