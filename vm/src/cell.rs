@@ -6,13 +6,14 @@
 //!
 //! | Tag | Number | Node |
 //! |---|---|---|
-//! | `Variable` | level, and whether it is watched | no header: its value, then its watchers |
+//! | `Variable` | sight, and whether it is watched | no header: its value, then its watchers |
 //! | `Constant`, `Defined` | symbol | arguments |
 //! | `Parameter` | level | arguments |
 //! | `Bound` | de Bruijn index | arguments |
 //! | `Lambda` | how many binders | body |
 //! | `Lambda` | 0, for a scope in a proof | parameter, body |
-//! | `Apply` | | reduct or `NONE`, function, arguments |
+//! | `Apply` | 0 | reduct or `NONE`, function, arguments |
+//! | `Apply` | the body's sight, for a deferred abstraction | its λ or `NONE`, body |
 //! | `Raw` | | none: the word is a header or a number |
 //!
 //! A term without arguments points at address 0, where there is an empty node. An unbound variable
@@ -22,6 +23,8 @@ use std::ops::Add;
 
 use cranelift_entity::EntityRef;
 use lp_bytecode::{Index, Level, MAX_ARITY, MAX_NAMES, Symbol};
+
+use crate::sight::Sight;
 
 /// The position of a word in the heap, or in the stack.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -97,6 +100,23 @@ impl Functor {
     #[inline(always)]
     pub(crate) fn lambda(binders: u32) -> Self {
         Self::new(Tag::Lambda, binders)
+    }
+
+    /// The deferred abstraction over the newest parameter of `sight`, which its body sees.
+    #[inline(always)]
+    pub(crate) fn defer(sight: Sight) -> Self {
+        Self::new(Tag::Apply, sight.bits())
+    }
+
+    /// What the body sees, if this is a deferred abstraction.
+    #[inline(always)]
+    pub(crate) fn deferred(self) -> Option<Sight> {
+        (self.tag() == Tag::Apply && self != Self::APPLY).then(|| Sight::from_bits(self.number()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_parameter(self) -> Option<Level> {
+        (self.tag() == Tag::Parameter).then(|| self.level())
     }
 
     #[inline(always)]
@@ -189,13 +209,13 @@ impl Cell {
 
     /// The unbound variable that lives at `address`.
     #[inline(always)]
-    pub(crate) fn variable(address: Address, level: Level) -> Self {
-        Functor::new(Tag::Variable, level.0 << 1).at(address)
+    pub(crate) fn variable(address: Address, sight: Sight) -> Self {
+        Functor::new(Tag::Variable, sight.bits() << 1).at(address)
     }
 
     /// Likewise, for a variable whose next word lists the equations that wait for it.
-    pub(crate) fn watched_variable(address: Address, level: Level) -> Self {
-        Functor::new(Tag::Variable, level.0 << 1 | 1).at(address)
+    pub(crate) fn watched_variable(address: Address, sight: Sight) -> Self {
+        Functor::new(Tag::Variable, sight.bits() << 1 | 1).at(address)
     }
 
     #[inline(always)]
@@ -223,10 +243,10 @@ impl Cell {
         self.address() == Address::EMPTY
     }
 
-    /// The level of a variable.
+    /// The parameters that a variable may mention.
     #[inline(always)]
-    pub(crate) fn level(self) -> Level {
-        Level(self.functor().number() >> 1)
+    pub(crate) fn sight(self) -> Sight {
+        Sight::from_bits(self.functor().number() >> 1)
     }
 
     /// Whether equations wait for this variable.
@@ -280,6 +300,12 @@ impl Summary {
             Self::ANY_LOOSE => self,
             loose => Self { loose: loose.saturating_sub(binders), ..self },
         }
+    }
+
+    /// Of a term that is known to have no parameter above `level`.
+    #[inline(always)]
+    pub(crate) fn at_most(self, level: Level) -> Self {
+        if self.is_ground() { Self { level: self.level.min(level.0), ..self } } else { self }
     }
 
     /// This, with what `other` says of variables and parameters.

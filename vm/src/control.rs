@@ -5,11 +5,12 @@
 //! protects everything below them.
 
 use cranelift_entity::EntityRef;
-use lp_bytecode::{Exceeded, Image, In, Label, Level, MAX_NAMES, Out, Register, Slot};
+use lp_bytecode::{Exceeded, Image, In, Label, Level, Out, Register, Slot};
 
 use crate::cell::{Address, Cell, Functor};
 use crate::heap::{Heap, Mark, Span};
 use crate::raw::{Arena, Cursor, Registers};
+use crate::sight::{MAX_LEVEL, Sight};
 
 /// The parameters and assumptions in force.
 ///
@@ -29,6 +30,12 @@ impl Context {
         self.0.functor().level()
     }
 
+    /// What a new variable sees.
+    #[inline(always)]
+    pub(crate) fn sight(self) -> Sight {
+        Sight::up_to(self.level())
+    }
+
     /// The node of the newest assumption, or the empty node.
     #[inline(always)]
     pub(crate) fn assumption(self) -> Address {
@@ -38,7 +45,7 @@ impl Context {
     /// Goes one level up, and gives the new parameter.
     #[inline(always)]
     pub(crate) fn introduce(&mut self) -> Result<Cell, Exceeded> {
-        if self.level().0 >= MAX_NAMES {
+        if self.level() >= MAX_LEVEL {
             return Err(Exceeded::Memory);
         }
         *self = Self::new(Level(self.level().0 + 1), self.assumption());

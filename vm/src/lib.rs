@@ -5,7 +5,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `cell`, `raw` | the layout of terms, and unchecked access to memory and code |
+//! | `cell`, `sight`, `raw` | the layout of terms and of scopes, and unchecked access to memory and code |
 //! | `heap` | allocation, the trail, β-reduction, and terms going in and out |
 //! | `unify` | pattern unification, and the equations that it postpones |
 //! | `control`, `assumptions` | frames, choice points, and assumed clauses |
@@ -27,6 +27,7 @@ mod heap;
 mod machine;
 mod raw;
 mod run;
+mod sight;
 mod table;
 mod unify;
 

@@ -116,6 +116,8 @@ impl Machine {
         if let Strategy::Tabled { stages } = settings.strategy {
             state.tables = Some(Box::new(Tables::new(settings.view.proof, stages)));
         }
+        // Tables tell variables apart by their levels, which a sight with gaps does not have.
+        state.heap.lowers = state.tables.is_none();
         let registers = Registers(&mut self.registers);
         state.control.push_choice(&mut state.heap, &registers, 0, Image::EXHAUSTED)?;
         state.next = state.begin(&self.image, registers)?;
@@ -165,17 +167,10 @@ impl Machine {
     }
 
     fn read(&mut self, values: &[Cell], constraints: &[[Cell; 2]]) -> Result<Answer, Exceeded> {
-        let mut answer = Answer::default();
-        self.read_back.clear();
-        let mut read = |term| self.read_back.read(&mut self.state.heap, &mut answer.terms, term);
-        answer.values = values.iter().copied().map(&mut read).collect::<Result<_, _>>()?;
-        for &[left, right] in constraints {
-            answer.constraints.push([read(left)?, read(right)?]);
-        }
-        answer.unknowns =
-            self.read_back.variables.iter().map(|variable| variable.level()).collect();
-        self.read_back.clear();
-        Ok(answer)
+        let all = [values, constraints.as_flattened()].concat();
+        let (terms, mut read, levels) = self.read_back.read_all(&mut self.state.heap, &all)?;
+        let constraints = read.split_off(values.len()).as_chunks().0.to_vec();
+        Ok(Answer { terms, values: read, constraints, unknowns: levels.into_iter().collect() })
     }
 
     /// What the current query has cost so far.

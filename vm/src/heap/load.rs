@@ -5,6 +5,7 @@ use lp_bytecode::{Exceeded, Head, Level, Needs, Program, Symbol, Term, Terms, Un
 
 use super::Heap;
 use crate::cell::{Cell, Functor};
+use crate::sight::Sight;
 
 /// How the terms of one store correspond to cells.
 pub(crate) trait Source {
@@ -22,7 +23,7 @@ pub(crate) trait Source {
     }
 
     fn unknown(&mut self, heap: &mut Heap, _unknown: Unknown) -> Result<Cell, Exceeded> {
-        heap.variable(Level(0))
+        heap.variable(Sight::up_to(Level(0)))
     }
 }
 

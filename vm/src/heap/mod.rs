@@ -7,19 +7,21 @@
 //! The value of a variable is always closed. So are the terms in registers and frames, apart from
 //! the pieces of a λ that is being built.
 
+mod defer;
 mod load;
 mod read;
 mod reduce;
 mod rewrite;
 
-use lp_bytecode::{Budget, Exceeded, Level, MAX_ARITY, MAX_NAMES, Symbol};
+use lp_bytecode::{Budget, Exceeded, MAX_ARITY, MAX_NAMES, Symbol};
 
 pub(crate) use self::load::{Literals, Source};
 pub(crate) use self::read::{ReadBack, Sink};
-pub(crate) use self::rewrite::{Place, Rewriter, Visit};
+pub(crate) use self::rewrite::{Place, Region, Rewriter, Visit};
 use crate::cell::{Address, Cell, Functor, Header, Summary, Tag};
 use crate::failure::Failure;
 use crate::raw::Arena;
+use crate::sight::Sight;
 use crate::unify::Workspace;
 
 /// A machine register that backtracking restores. It lives at the bottom of the heap, so that it
@@ -95,12 +97,15 @@ pub(crate) struct Heap {
     pub(crate) budget: Budget,
     /// The memory that the rest of the machine held when it was last counted.
     pub(crate) other_bytes: usize,
+    /// Whether variables are [lowered](defer).
+    pub(crate) lowers: bool,
     /// The body of each symbol, or `NONE`.
     definitions: Vec<Cell>,
     pub(crate) workspace: Workspace,
     copying: Vec<rewrite::Copying>,
     loading: load::Loading,
     redexes: Vec<Cell>,
+    runs: Vec<defer::Run>,
 }
 
 impl Heap {
@@ -118,11 +123,13 @@ impl Heap {
             clash: [Functor::TUPLE; 2],
             budget: Budget::default(),
             other_bytes: 0,
+            lowers: true,
             definitions: Vec::new(),
             workspace: Workspace::default(),
             copying: Vec::new(),
             loading: load::Loading::default(),
             redexes: Vec::new(),
+            runs: Vec::new(),
         };
         heap.clear(Budget::default());
         heap
@@ -142,7 +149,9 @@ impl Heap {
 
     /// The memory of the whole machine.
     pub(crate) fn bytes(&self) -> usize {
-        let stacks = size_of_val(&self.copying[..]) + size_of_val(&self.redexes[..]);
+        let stacks = size_of_val(&self.copying[..])
+            + size_of_val(&self.redexes[..])
+            + size_of_val(&self.runs[..]);
         let own = self.cells.bytes() + size_of_val(&self.trail[..]) + self.workspace.bytes();
         own + stacks + self.other_bytes
     }
@@ -224,7 +233,7 @@ impl Heap {
         cell
     }
 
-    /// Follows bound variables, and applications that have been reduced.
+    /// Follows bound variables, reduced applications and forced abstractions.
     #[inline(always)]
     pub(crate) fn resolve(&self, mut cell: Cell) -> Cell {
         loop {
@@ -296,9 +305,9 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub(crate) fn variable(&mut self, level: Level) -> Result<Cell, Exceeded> {
+    pub(crate) fn variable(&mut self, sight: Sight) -> Result<Cell, Exceeded> {
         let address = self.allocate(1)?;
-        let variable = Cell::variable(address, level);
+        let variable = Cell::variable(address, sight);
         self.initialise(address, variable);
         Ok(variable)
     }

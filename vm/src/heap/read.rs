@@ -1,7 +1,7 @@
 //! Reading terms out of the heap in β-normal form, with their sharing.
 
 use cranelift_entity::packed_option::PackedOption;
-use lp_bytecode::{Exceeded, Head, Term, Terms, Unknown};
+use lp_bytecode::{Exceeded, Head, Level, Term, Terms, Unknown};
 use rustc_hash::FxHashMap;
 
 use super::{Heap, Span};
@@ -98,6 +98,26 @@ impl ReadBack {
         self.finished.clear();
     }
 
+    /// Reads `terms` into an empty store, and gives it with the terms and their variables' levels.
+    pub(crate) fn read_all(
+        &mut self,
+        heap: &mut Heap,
+        terms: &[Cell],
+    ) -> Result<(Terms, Vec<Term>, Vec<Level>), Exceeded> {
+        loop {
+            self.clear();
+            let mut store = Terms::default();
+            let read = terms.iter().map(|&term| self.read(heap, &mut store, term));
+            let terms = read.collect::<Result<_, _>>()?;
+            // Forcing an abstraction may have raised a variable that had been read before.
+            if self.variables.iter().all(|&variable| heap.deref(variable) == variable) {
+                let levels = self.variables.iter().map(|variable| variable.sight().top()).collect();
+                self.clear();
+                return Ok((store, terms, levels));
+            }
+        }
+    }
+
     fn bytes(&self) -> usize {
         let table = self.seen.0.capacity() * size_of::<(usize, [Term; Seen::PAGE])>();
         table + size_of_val(&self.pending[..]) + size_of_val(&self.finished[..])
@@ -140,7 +160,14 @@ impl ReadBack {
         sink: &mut S,
         term: Cell,
     ) -> Result<(), Exceeded> {
-        let cell = if S::CANONICAL { heap.shorten(term)? } else { heap.normalise(term)? };
+        let mut cell = if S::CANONICAL { heap.shorten(term)? } else { heap.normalise(term)? };
+        // Outside the machine, a variable sees everything up to its level.
+        if let Some((variable, _)) = heap.flexible(cell)
+            && variable.sight().has_gaps()
+        {
+            heap.raise(variable, Level(variable.sight().solid().0 + 1))?;
+            cell = heap.normalise(cell)?;
+        }
         let functor = cell.functor();
         let (head, rest) = match (heap.flexible(cell), cell.tag()) {
             (Some((variable, arguments)), _) => (Head::Unknown(self.unknown(variable)), arguments),

@@ -138,14 +138,31 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn normalise(&mut self, term: Cell) -> Result<Cell, Exceeded> {
         let term = self.resolve(term);
-        if term.tag() == Tag::Apply { self.reduce(term) } else { Ok(term) }
+        if term.tag() == Tag::Apply { self.reduce::<true>(term) } else { Ok(term) }
     }
 
-    fn reduce(&mut self, mut term: Cell) -> Result<Cell, Exceeded> {
+    /// Like [`Self::normalise`], but the result may also be a deferred abstraction.
+    #[inline(always)]
+    pub(crate) fn normalise_lazily(&mut self, term: Cell) -> Result<Cell, Exceeded> {
+        let term = self.resolve(term);
+        if term.functor() == Functor::APPLY { self.reduce::<false>(term) } else { Ok(term) }
+    }
+
+    #[inline(always)]
+    fn reduce<const FORCE: bool>(&mut self, term: Cell) -> Result<Cell, Exceeded> {
+        let term = self.reduce_head(term)?;
+        match term.functor().deferred() {
+            Some(sight) if FORCE => self.force(term, sight),
+            _ => Ok(term),
+        }
+    }
+
+    fn reduce_head(&mut self, mut term: Cell) -> Result<Cell, Exceeded> {
         // The applications whose function is being reduced. This is never re-entered.
         self.redexes.clear();
         loop {
-            if let (Tag::Apply, Some((function, _))) = (term.tag(), self.flexible(term))
+            if term.functor() == Functor::APPLY
+                && let function = self.resolve(self.get(term.address() + 2))
                 && !function.is_variable()
             {
                 self.tick()?;
@@ -163,8 +180,14 @@ impl Heap {
         }
     }
 
-    /// One step of applying `function`, which is in head normal form.
-    fn contract(&mut self, function: Cell, arguments: Span) -> Result<Cell, Exceeded> {
+    /// One step of applying `function`, which is in head normal form or deferred.
+    fn contract(&mut self, mut function: Cell, arguments: Span) -> Result<Cell, Exceeded> {
+        if let Some(sight) = function.functor().deferred() {
+            if let Some(body) = self.reopen(function, self.get(arguments.start)) {
+                return self.apply_to(body, arguments.after(1));
+            }
+            function = self.force(function, sight)?;
+        }
         match (function.tag(), function.functor().binders()) {
             (Tag::Variable, _) => self.apply_to(function, arguments),
             (Tag::Apply | Tag::Parameter | Tag::Bound, _) => {
@@ -219,6 +242,22 @@ impl Heap {
         Ok(term)
     }
 
+    /// What `term` has under all its binders, in head normal form with definitions unfolded. It is
+    /// only good for looking at, since its bound variables have lost their binders.
+    #[inline(never)]
+    pub(crate) fn core(&mut self, mut term: Cell) -> Result<Cell, Exceeded> {
+        loop {
+            term = self.normalise_lazily(term)?;
+            term = match term.tag() {
+                Tag::Defined => self.unfold(term)?,
+                Tag::Lambda => self.get(term.address() + 1),
+                Tag::Apply if term.functor() != Functor::APPLY => self.body(term),
+                _ => return Ok(term),
+            };
+            self.tick()?;
+        }
+    }
+
     /// `term`, moved under this many more binders.
     #[inline(always)]
     pub(crate) fn shift(&mut self, term: Cell, binders: u32) -> Result<Cell, Exceeded> {
@@ -270,12 +309,14 @@ impl Heap {
         let mut pending = vec![(term, None)];
         while let Some((term, expected)) = pending.pop() {
             let (binders, body) = self.under_lambdas(term)?;
-            let head =
-                match (body.tag(), loose_head(body, Place { depth: binders, flexible: false })) {
-                    (Tag::Parameter, _) => body.functor(),
-                    (_, Some(binder)) => Functor::bound(Index(binder)),
-                    _ => return Ok(None),
-                };
+            let head = match (
+                body.tag(),
+                loose_head(body, Place { depth: binders, ..Place::default() }),
+            ) {
+                (Tag::Parameter, _) => body.functor(),
+                (_, Some(binder)) => Functor::bound(Index(binder)),
+                _ => return Ok(None),
+            };
             if self.fields(body).length != binders || expected.is_some_and(|name| name != head) {
                 return Ok(None);
             }

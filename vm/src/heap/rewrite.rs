@@ -18,16 +18,19 @@ const WORTH_REMEMBERING: u32 = 256;
 pub(crate) struct Place {
     /// How many binders it is under.
     pub(crate) depth: u32,
-    /// Whether it is in an argument that a variable's value might drop.
-    pub(crate) flexible: bool,
+    pub(crate) region: Region,
 }
+
+/// Whatever else a rewriter needs to know of a place, as a number of its own choosing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Region(pub(crate) u32);
 
 /// What becomes of a subterm.
 pub(crate) enum Visit {
     /// It is replaced by this term.
     Done(Cell),
-    /// It is replaced by `functor` applied to the rewritten children of `term`.
-    Rebuild { term: Cell, functor: Functor, flexible: bool },
+    /// It is replaced by `functor` applied to the rewritten children of `term`, which are in `region`.
+    Rebuild { term: Cell, functor: Functor, region: Region },
     /// It is replaced by `function` applied to the rewritten arguments of `term`.
     Apply { term: Cell, function: Cell },
 }
@@ -38,7 +41,7 @@ impl Visit {
     pub(crate) fn under(functor: Functor, term: Cell, place: Place) -> Self {
         match term.is_atom() {
             true => Self::Done(functor.atom()),
-            false => Self::Rebuild { term, functor, flexible: place.flexible },
+            false => Self::Rebuild { term, functor, region: place.region },
         }
     }
 }
@@ -79,7 +82,7 @@ impl Heap {
         term: Cell,
         depth: u32,
     ) -> Result<Cell, R::Error> {
-        let (term, place) = (self.resolve(term), Place { depth, flexible: false });
+        let (term, place) = (self.resolve(term), Place { depth, region: Region::default() });
         let visit = rewriter.visit(self, term, self.summary(term), place)?;
         if let Visit::Done(result) = visit {
             return Ok(result);
@@ -176,11 +179,9 @@ impl Heap {
         place: Place,
         work_before: u32,
     ) -> Result<Copying, Exceeded> {
-        let (term, functor, function, flexible) = match visit {
-            Visit::Rebuild { term, functor, flexible } => (term, functor, None, flexible),
-            Visit::Apply { term, function } => {
-                (term, Functor::APPLY, Some(function), place.flexible)
-            }
+        let (term, functor, function, region) = match visit {
+            Visit::Rebuild { term, functor, region } => (term, functor, None, region),
+            Visit::Apply { term, function } => (term, Functor::APPLY, Some(function), place.region),
             Visit::Done(_) => unreachable!("a finished visit needs no copy"),
         };
         let rest = self.children(term);
@@ -199,7 +200,7 @@ impl Heap {
             copy: functor.at(node),
             rest,
             into: node + 1 + before,
-            inside: Place { depth: place.depth.saturating_add(functor.binders()), flexible },
+            inside: Place { depth: place.depth.saturating_add(functor.binders()), region },
             summary,
             changed: functor.at(term.address()) != original,
             work_before,

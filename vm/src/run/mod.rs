@@ -321,8 +321,8 @@ impl State {
     /// Starts a round of search: makes the query's unknowns, and gives the start of its code.
     pub(crate) fn begin(&mut self, image: &Image, registers: Registers) -> Result<Label, Exceeded> {
         let (block, count) = self.query;
-        let level = self.control.context.level();
-        let fresh = |_, address| Cell::variable(address, level);
+        let sight = self.control.context.sight();
+        let fresh = |_, address| Cell::variable(address, sight);
         let unknowns = self.heap.structure(Functor::TUPLE, 0..count as usize, fresh)?;
         for (register, address) in registers.0.iter_mut().zip(self.heap.fields(unknowns)) {
             *register = self.heap.get(address);

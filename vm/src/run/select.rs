@@ -17,8 +17,8 @@ pub(super) fn in_table(first: Symbol, targets: List<Label>, symbol: Symbol) -> O
     targets.get(symbol.index().wrapping_sub(first.index()))
 }
 
-/// Where a switch on `subject` leads. The register is left in head normal form, but a definition in
-/// it stays folded, since a clause may pass it on to an answer.
+/// Where a switch on `subject` leads. The register is left reduced, but a definition in it stays
+/// folded, since a clause may pass it on to an answer.
 #[inline(always)]
 pub(super) fn switch(
     heap: &mut Heap,
@@ -29,14 +29,14 @@ pub(super) fn switch(
 ) -> Result<Label, Exceeded> {
     let mut term = registers.get(subject);
     if term.tag() != Tag::Constant {
-        term = heap.normalise(term)?;
+        term = heap.normalise_lazily(term)?;
         registers.set(Out(subject.0), term);
-        if term.tag() == Tag::Defined {
-            term = heap.expose(term)?;
+        if matches!(term.tag(), Tag::Defined | Tag::Lambda | Tag::Apply) {
+            term = heap.core(term)?;
         }
         match term.tag() {
             Tag::Constant => {}
-            Tag::Parameter => return Ok(otherwise),
+            Tag::Parameter | Tag::Bound => return Ok(otherwise),
             _ => return Ok(flexible),
         }
     }
@@ -51,7 +51,7 @@ pub(super) fn argument(
     Count(number): Count,
 ) -> Result<Cell, Exceeded> {
     let structure =
-        if structure.tag() == Tag::Constant { structure } else { heap.expose(structure)? };
+        if structure.tag() == Tag::Constant { structure } else { heap.core(structure)? };
     Ok(heap.get(structure.address() + 1 + number))
 }
 

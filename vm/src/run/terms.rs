@@ -44,8 +44,7 @@ pub(super) fn apply(
     function: In,
     arguments: List<In>,
 ) -> Result<Cell, Exceeded> {
-    let argument = reader(registers, arguments);
-    heap.apply(registers.get(function), arguments.len(), |_, i| argument(i as usize))
+    heap.instantiate(registers.get(function), arguments.len(), reader(registers, arguments))
 }
 
 /// Fills a hole in a proof. Only faulty code can find it filled already.
@@ -83,7 +82,7 @@ impl State {
         if term.functor() != functor {
             if term.is_variable() {
                 let structure = self.heap.structure(functor, arguments, |target, address| {
-                    let variable = Cell::variable(address, term.level());
+                    let variable = Cell::variable(address, term.sight());
                     registers.set(target, variable);
                     variable
                 })?;
@@ -106,7 +105,7 @@ impl State {
         if term.tag() == Tag::Constant {
             return Err(self.heap.clash(term.functor(), functor));
         }
-        self.heap.unify_head(term, functor, arity, self.control.context.level())
+        self.heap.unify_head(term, functor, arity, self.control.context.sight())
     }
 
     #[inline(always)]
@@ -115,10 +114,10 @@ impl State {
         registers: &mut Registers,
         targets: List<Out>,
     ) -> Result<(), Exceeded> {
-        let (mut address, level) =
-            (self.heap.allocate(targets.len())?, self.control.context.level());
+        let (mut address, sight) =
+            (self.heap.allocate(targets.len())?, self.control.context.sight());
         for target in targets.iter() {
-            let variable = Cell::variable(address, level);
+            let variable = Cell::variable(address, sight);
             self.heap.initialise(address, variable);
             registers.set(target, variable);
             address = address + 1;
@@ -135,8 +134,8 @@ impl State {
         arguments: List<In>,
         premises: List<Out>,
     ) -> Result<(), Exceeded> {
-        let (heap, level, arity) =
-            (&mut self.heap, self.control.context.level(), arguments.len() + premises.len());
+        let (heap, sight, arity) =
+            (&mut self.heap, self.control.context.sight(), arguments.len() + premises.len());
         let mut address = heap.allocate(1 + arity)?;
         heap.initialise(address, Header { arity: arity as u32, summary: Summary::CLOSED }.pack());
         fill(heap, registers.get(hole), rule.at(address));
@@ -146,8 +145,8 @@ impl State {
         }
         for premise in premises.iter() {
             address = address + 1;
-            heap.initialise(address, Cell::variable(address, level));
-            registers.set(premise, Cell::variable(address, level));
+            heap.initialise(address, Cell::variable(address, sight));
+            registers.set(premise, Cell::variable(address, sight));
         }
         Ok(())
     }
@@ -155,8 +154,8 @@ impl State {
     /// Fills `hole` with a scope for `parameter`, and gives the hole inside it.
     #[inline(always)]
     pub(super) fn prove_under(&mut self, hole: Cell, parameter: Cell) -> Result<Cell, Exceeded> {
-        let level = self.control.context.level();
-        let field = |field: Option<Cell>, address| field.unwrap_or(Cell::variable(address, level));
+        let sight = self.control.context.sight();
+        let field = |field: Option<Cell>, address| field.unwrap_or(Cell::variable(address, sight));
         let scope =
             self.heap.structure(Functor::SCOPE, [Some(parameter), None].into_iter(), field)?;
         fill(&mut self.heap, hole, scope);

@@ -260,9 +260,9 @@ impl Tables {
             Replica::new(&self.store, self.tables[*table].answers[number], Some(renaming));
         let variables = heap.fields(call).map(|address| heap.deref(heap.get(address)));
         let mut variables: Vec<(usize, Cell)> = variables.enumerate().collect();
-        variables.sort_by_key(|(_, variable)| variable.level());
+        variables.sort_by_key(|(_, variable)| variable.sight().top());
         for (number, variable) in variables {
-            let value = replica.value(heap, number, variable.level())?;
+            let value = replica.value(heap, number, variable.sight().top())?;
             // The answer is an instance of the call, so there is nothing to check.
             match heap.deref(variable) {
                 unbound if unbound.is_variable() && unbound != value => heap.bind(unbound, value),

@@ -10,6 +10,7 @@ use super::store::Store;
 use crate::cell::{Cell, Functor};
 use crate::failure::Failure;
 use crate::heap::{Heap, ReadBack, Sink, Source};
+use crate::sight::Sight;
 
 /// Stored terms, with the levels of their variables and the equations postponed on them: the record
 /// `(levels, sides of equations, value…)`. Two snapshots are equal if they are of variants.
@@ -129,7 +130,8 @@ impl<'a> Camera<'a> {
 
     /// The snapshot of what has been added so far.
     pub(super) fn snapshot(&mut self) -> Snapshot {
-        let level = |variable: &Cell| self.interner.node(Head::Parameter(variable.level()), &[]);
+        let level =
+            |variable: &Cell| self.interner.node(Head::Parameter(variable.sight().top()), &[]);
         let levels: Vec<Term> = self.read_back.variables.iter().map(level).collect();
         let store = &mut *self.interner.store;
         (self.fields[0], self.fields[1]) = (store.tuple(&levels), store.tuple(&self.equations));
@@ -222,7 +224,7 @@ impl Source for Replica<'_> {
                 unreachable!("a snapshot stores a variable's level as a parameter");
             };
             let level = self.renaming.map_or(level, |renaming| renaming.widest(level, self.within));
-            self.variables[unknown.index()] = heap.variable(level)?;
+            self.variables[unknown.index()] = heap.variable(Sight::up_to(level))?;
         }
         Ok(self.variables[unknown.index()])
     }

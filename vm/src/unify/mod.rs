@@ -10,12 +10,12 @@ mod postpone;
 #[cfg(test)]
 mod tests;
 
-use lp_bytecode::Level;
 use rustc_hash::FxHashSet;
 
 use crate::cell::{Address, Cell, Functor, Tag};
 use crate::failure::Failure;
 use crate::heap::{Heap, Span};
+use crate::sight::Sight;
 
 /// Equations between shared subterms could be met exponentially often. After this many compound
 /// equations, one in every `SAMPLING` is remembered and never decomposed again; so the work is
@@ -60,6 +60,11 @@ fn are_constants(left: Cell, right: Cell) -> bool {
     left.tag() == Tag::Constant && right.tag() == Tag::Constant
 }
 
+#[inline(always)]
+fn are_reduced(left: Cell, right: Cell) -> bool {
+    left.functor() != Functor::APPLY && right.functor() != Functor::APPLY
+}
+
 impl Heap {
     /// Makes two closed terms equal.
     #[inline(always)]
@@ -70,7 +75,7 @@ impl Heap {
         }
         if left.is_variable() || right.is_variable() {
             let (variable, value) = if left.is_variable() { (left, right) } else { (right, left) };
-            if self.summary(value).is_ground_at(variable.level()) {
+            if self.summary(value).is_ground_at(variable.sight().solid()) {
                 self.bind(variable, value);
                 return Ok(());
             }
@@ -84,8 +89,7 @@ impl Heap {
 
     #[inline(never)]
     fn unify_variable(&mut self, left: Cell, right: Cell) -> Result<(), Failure> {
-        let is_reduced = left.tag() != Tag::Apply && right.tag() != Tag::Apply;
-        if is_reduced && self.try_to_bind(left, right)? {
+        if are_reduced(left, right) && self.try_to_bind(left, right)? {
             Ok(())
         } else {
             self.equate::<true>(left, right)
@@ -96,11 +100,14 @@ impl Heap {
     /// that can take the other as it is.
     #[inline(always)]
     fn try_to_bind(&mut self, left: Cell, right: Cell) -> Result<bool, Failure> {
-        // Of two variables the one with the wider scope is bound, or else the younger.
-        let rank = |variable: Cell| (variable.level(), variable.address());
-        let binds_left = left.is_variable() && (!right.is_variable() || rank(left) > rank(right));
+        // Of two variables the one that sees more is bound, or else the younger.
+        let yields_to = |variable: Cell, other: Cell| match variable.sight() == other.sight() {
+            true => variable.address() > other.address(),
+            false => variable.sight().includes(other.sight()),
+        };
+        let binds_left = left.is_variable() && (!right.is_variable() || yields_to(left, right));
         let (variable, value) = if binds_left { (left, right) } else { (right, left) };
-        let is_admitted = value.is_variable() || self.admits(variable, value)?;
+        let is_admitted = self.admits(variable, value, 0)?;
         if is_admitted {
             self.bind(variable, value);
         }
@@ -108,14 +115,14 @@ impl Heap {
     }
 
     /// Makes `term` an application of `functor`, which is a constant with `arity` arguments, and
-    /// gives that application. The current level is `level`.
+    /// gives that application. New variables see `sight`.
     #[inline(never)]
     pub(crate) fn unify_head(
         &mut self,
         term: Cell,
         functor: Functor,
         arity: usize,
-        level: Level,
+        sight: Sight,
     ) -> Result<Cell, Failure> {
         let term = self.expose(term)?;
         if term.functor() == functor {
@@ -127,7 +134,7 @@ impl Heap {
         if let Some(imitation) = self.imitate(variable, arguments, functor, arity)? {
             return Ok(imitation);
         }
-        let fresh = |_, address| Cell::variable(address, level);
+        let fresh = |_, address| Cell::variable(address, sight);
         let general = self.structure(functor, 0..arity, fresh)?;
         self.equate::<true>(term, general)?;
         Ok(general)
@@ -162,7 +169,7 @@ impl Heap {
                 Progress::Arguments(left, right)
             } else if SOLVE
                 && (left.is_variable() || right.is_variable())
-                && (left.tag() != Tag::Apply && right.tag() != Tag::Apply)
+                && are_reduced(left, right)
                 && self.try_to_bind(left, right)?
             {
                 Progress::Solved
@@ -225,6 +232,8 @@ impl Heap {
     ) -> Result<Progress, Failure> {
         self.tick()?;
         let (left, right) = (self.normalise(left)?, self.normalise(right)?);
+        // Normalising the right may have raised the variable on the left.
+        let left = self.normalise(left)?;
         let has_variable = left.is_variable() || right.is_variable();
         if left == right || (SOLVE && has_variable && self.try_to_bind(left, right)?) {
             return Ok(Progress::Solved);

@@ -1,15 +1,19 @@
 //! Higher-order pattern unification: solving `F x₁ … xₙ = t` for `F`.
 //!
-//! The `xᵢ` are *names*: distinct bound variables, or parameters above the level of `F`. Then the
+//! The `xᵢ` are *names*: distinct bound variables, or parameters that `F` does not see. Then the
 //! most general solution is `t` abstracted over them. A variable inside `t` that could mention more
 //! than `F` may is first restricted: *pruned* of the arguments that `F` cannot see, and *raised*
-//! over the names that it could see by its level alone.
+//! over the names that it sees.
 
-use lp_bytecode::{Exceeded, Index, Level};
+use lp_bytecode::{Exceeded, Index};
 
 use crate::cell::{Cell, Functor, Summary, Tag};
 use crate::failure::Failure;
-use crate::heap::{Heap, Place, Rewriter, Span, Visit};
+use crate::heap::{Heap, Place, Region, Rewriter, Span, Visit};
+use crate::sight::Sight;
+
+/// The arguments that a variable's value might drop.
+const FLEXIBLE: Region = Region(1);
 
 /// Why a term cannot be abstracted.
 enum Obstacle {
@@ -25,9 +29,15 @@ impl From<Exceeded> for Obstacle {
     }
 }
 
+impl From<Failure> for Obstacle {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
+}
+
 impl Obstacle {
     fn at(place: Place, failure: Failure) -> Self {
-        if place.flexible { Self::Undecided } else { Self::Failed(failure) }
+        if place.region == FLEXIBLE { Self::Undecided } else { Self::Failed(failure) }
     }
 }
 
@@ -48,7 +58,7 @@ impl Abstraction<'_> {
     #[inline]
     fn rename(&self, name: Functor, depth: u32) -> Option<Functor> {
         let outside = match name.tag() {
-            Tag::Parameter if name.level() > self.variable.level() => name,
+            Tag::Parameter if !self.variable.sight().sees(name.level()) => name,
             Tag::Bound if name.index().0 >= depth => Functor::bound(Index(name.index().0 - depth)),
             _ => return Some(name),
         };
@@ -56,10 +66,16 @@ impl Abstraction<'_> {
         Some(Functor::bound(Index(self.names[found].1.saturating_add(depth))))
     }
 
-    /// The parameters among the names that a variable of `level` may mention.
-    fn parameters_within(&self, level: Level) -> impl Iterator<Item = Cell> {
-        let within = move |name: &Functor| name.tag() == Tag::Parameter && name.level() <= level;
+    /// The parameters among the names that `sight` has.
+    fn parameters_within(&self, sight: Sight) -> impl Iterator<Item = Cell> {
+        let within =
+            move |name: &Functor| name.as_parameter().is_some_and(|level| sight.sees(level));
         self.names.iter().map(|&(name, _)| name).filter(within).map(Functor::atom)
+    }
+
+    /// What both `inner` and the solved variable see.
+    fn shared_with(&self, inner: Cell) -> Sight {
+        inner.sight().shared_with(self.variable.sight())
     }
 
     /// Decides on `term`, which is `inner` applied to `arguments`.
@@ -73,7 +89,7 @@ impl Abstraction<'_> {
         if inner == self.variable {
             return Err(Obstacle::at(place, Failure::Occurs));
         }
-        let wider = inner.level().0.saturating_sub(self.variable.level().0) as usize;
+        let wider = (inner.sight().count() - self.shared_with(inner).count()) as usize;
         if wider == 0
             && let Some(copy) = self.renamed(heap, term, inner, place)?
         {
@@ -93,8 +109,8 @@ impl Abstraction<'_> {
         let mut term = term;
         if prune || wider > 0 {
             // Restricting loses no solution only if what is taken away could not vanish by itself.
-            let narrows = prune || self.parameters_within(inner.level()).count() < wider;
-            if narrows && (place.flexible || functions) {
+            let narrows = prune || self.parameters_within(inner.sight()).count() < wider;
+            if narrows && (place.region == FLEXIBLE || functions) {
                 return Err(Obstacle::Undecided);
             }
             self.restrict(heap, inner, arguments, prune.then_some(place.depth))?;
@@ -105,7 +121,7 @@ impl Abstraction<'_> {
             false => Visit::Rebuild {
                 term,
                 functor: Functor::APPLY,
-                flexible: place.flexible || !all_names,
+                region: if all_names { place.region } else { FLEXIBLE },
             },
         })
     }
@@ -124,17 +140,17 @@ impl Abstraction<'_> {
         }
     }
 
-    /// Raises `inner` to the solved variable's level, and prunes its `arguments` if a depth is given.
+    /// Raises `inner` to the solved variable's sight, and prunes its `arguments` if a depth is given.
     fn restrict(
         &self,
         heap: &mut Heap,
         inner: Cell,
         arguments: Span,
         prune_at: Option<u32>,
-    ) -> Result<(), Exceeded> {
+    ) -> Result<(), Failure> {
         let mut kept = std::mem::take(&mut heap.workspace.kept);
         kept.clear();
-        kept.extend(self.parameters_within(inner.level()));
+        kept.extend(self.parameters_within(inner.sight()));
         if let Some(depth) = prune_at {
             for (address, index) in arguments.zip((0..arguments.length).rev()) {
                 let name = heap.as_name(heap.get(address))?;
@@ -142,8 +158,7 @@ impl Abstraction<'_> {
             }
         }
         let binders = if prune_at.is_some() { arguments.length } else { 0 };
-        let level = inner.level().min(self.variable.level());
-        let result = heap.bind_to_fresh(inner, binders, level, &kept);
+        let result = heap.bind_to_fresh(inner, binders, self.shared_with(inner), &kept);
         heap.workspace.kept = kept;
         result
     }
@@ -160,7 +175,8 @@ impl Rewriter for Abstraction<'_> {
         summary: Summary,
         place: Place,
     ) -> Result<Visit, Obstacle> {
-        if summary.is_ground_at(self.variable.level()) && summary.is_closed_by(place.depth) {
+        if summary.is_ground_at(self.variable.sight().solid()) && summary.is_closed_by(place.depth)
+        {
             return Ok(Visit::Done(term));
         }
         let term = heap.normalise(term)?;
@@ -184,7 +200,10 @@ impl Heap {
                 return Ok(self.postpone([left, right], &[left, right])?);
             }
             // Solving for the variable that sees more leaves less to restrict.
-            if (f.level(), lefts.length, f.address()) < (g.level(), rights.length, g.address()) {
+            let rank = |variable: Cell, arguments: Span| {
+                (variable.sight().count(), arguments.length, variable.address())
+            };
+            if rank(f, lefts) < rank(g, rights) {
                 sides.reverse();
             }
         }
@@ -218,7 +237,7 @@ impl Heap {
         names.clear();
         for (address, index) in arguments.zip((0..arguments.length).rev()) {
             match self.as_name(self.get(address))? {
-                Some(name) if name.tag() == Tag::Bound || name.level() > variable.level() => {
+                Some(name) if name.tag() == Tag::Bound || !variable.sight().sees(name.level()) => {
                     names.push((name, index));
                 }
                 _ => break,
@@ -243,14 +262,31 @@ impl Heap {
         names: &[(Functor, u32)],
         term: Cell,
     ) -> Result<(), Obstacle> {
-        let body = self.rewrite(&mut Abstraction { variable, names }, term, 0)?;
-        let solution = self.lambda(names.len() as u32, body)?;
-        self.bind(variable, solution);
+        let (binders, term) = (names.len() as u32, self.resolve(term));
+        // Under the λs of a head, a variable is mostly applied to just their variables.
+        let keeps_names =
+            binders > 0 && names.iter().all(|&(name, index)| name.atom() == bound(index));
+        let body = match keeps_names && self.admits(variable, term, binders)? {
+            true => term,
+            false => self.rewrite(&mut Abstraction { variable, names }, term, 0)?,
+        };
+        Ok(self.assign(variable, binders, body)?)
+    }
+
+    /// Gives `variable` the value `binders` λs around `body`, even if it has been raised since it
+    /// was found unbound.
+    #[inline(always)]
+    fn assign(&mut self, variable: Cell, binders: u32, body: Cell) -> Result<(), Failure> {
+        let value = self.lambda(binders, body)?;
+        if self.get(variable.address()) != variable {
+            return self.equate::<true>(variable, value);
+        }
+        self.bind(variable, value);
         Ok(())
     }
 
     /// Solves `F xs = F ys`, if both are patterns: `F` may use only the arguments that agree.
-    fn intersect(&mut self, variable: Cell, lefts: Span, rights: Span) -> Result<bool, Exceeded> {
+    fn intersect(&mut self, variable: Cell, lefts: Span, rights: Span) -> Result<bool, Failure> {
         if lefts.length != rights.length
             || !self.is_pattern(variable, lefts)?
             || !self.is_pattern(variable, rights)?
@@ -264,24 +300,22 @@ impl Heap {
             }
         }
         if kept.len() < lefts.length as usize {
-            self.bind_to_fresh(variable, lefts.length, variable.level(), &kept)?;
+            self.bind_to_fresh(variable, lefts.length, variable.sight(), &kept)?;
         }
         Ok(true)
     }
 
-    /// Binds `variable` to `binders` λs around a new variable of `level` applied to `arguments`.
+    /// Binds `variable` to `binders` λs around a new variable of `sight` applied to `arguments`.
     fn bind_to_fresh(
         &mut self,
         variable: Cell,
         binders: u32,
-        level: Level,
+        sight: Sight,
         arguments: &[Cell],
-    ) -> Result<(), Exceeded> {
-        let fresh = self.variable(level)?;
+    ) -> Result<(), Failure> {
+        let fresh = self.variable(sight)?;
         let body = self.apply(fresh, arguments.len(), |_, i| arguments[i as usize])?;
-        let value = self.lambda(binders, body)?;
-        self.bind(variable, value);
-        Ok(())
+        self.assign(variable, binders, body)
     }
 
     /// Solves `F xs = c _ … _` by `F = λxs. c (F₁ xs) … (Fₙ xs)`, if the left is a pattern, and gives
@@ -292,7 +326,7 @@ impl Heap {
         arguments: Span,
         constant: Functor,
         arity: usize,
-    ) -> Result<Option<Cell>, Exceeded> {
+    ) -> Result<Option<Cell>, Failure> {
         if !self.is_pattern(variable, arguments)? {
             return Ok(None);
         }
@@ -300,15 +334,14 @@ impl Heap {
         let mut parts = std::mem::take(&mut self.workspace.kept);
         parts.clear();
         for _ in 0..arity {
-            let fresh = self.variable(variable.level())?;
+            let fresh = self.variable(variable.sight())?;
             parts.push(self.apply(fresh, binders as usize, |_, i| bound(binders - 1 - i))?);
             parts.push(self.apply_to(fresh, arguments)?);
         }
         let body = self.node(constant, arity, |_, i| parts[2 * i as usize])?;
-        let solution = self.lambda(binders, body)?;
-        self.bind(variable, solution);
         let instance = self.node(constant, arity, |_, i| parts[2 * i as usize + 1])?;
         self.workspace.kept = parts;
+        self.assign(variable, binders, body)?;
         Ok(Some(instance))
     }
 }

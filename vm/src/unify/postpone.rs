@@ -50,7 +50,7 @@ impl Heap {
     fn watch(&mut self, mut variable: Cell, equation: Cell) -> Result<Cell, Exceeded> {
         if !variable.is_watched() {
             let address = self.allocate(2)?;
-            let watched = Cell::watched_variable(address, variable.level());
+            let watched = Cell::watched_variable(address, variable.sight());
             self.initialise(address, watched);
             self.initialise(address + 1, Cell::UNIT);
             self.bind(variable, watched);

@@ -8,6 +8,7 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::cell::{Address, Cell, Functor};
 use crate::failure::Failure;
 use crate::heap::{Heap, Literals, ReadBack};
+use crate::sight::Sight;
 
 /// The arity of each constant. The argument of `BIND` is a function, and `TWICE x` is `PAIR x x`.
 const ARITIES: [u32; 6] = [0, 0, 1, 2, 1, 1];
@@ -148,7 +149,8 @@ impl Bench {
         Literals::default().provide(&mut heap, &program, needs).unwrap();
         // Reading back a cyclic term would run into this.
         heap.clear(Budget::default().with_memory(16 << 20));
-        let variables = VARIABLES.map(|(level, _)| heap.variable(Level(level)).unwrap()).into();
+        let variables =
+            VARIABLES.map(|(level, _)| heap.variable(Sight::up_to(Level(level))).unwrap()).into();
         Self { heap, variables }
     }
 
@@ -160,9 +162,7 @@ impl Bench {
             Head::Bound(index) => heap.node_of(Functor::bound(index), &arguments),
             Head::Parameter(level) => heap.node_of(Functor::parameter(level), &arguments),
             Head::Unknown(unknown) => {
-                heap.apply(self.variables[unknown.index()], arguments.len(), |_, i| {
-                    arguments[i as usize]
-                })
+                heap.instantiate(self.variables[unknown.index()], arguments.len(), |i| arguments[i])
             }
             Head::Lambda | Head::Scope(_) => heap.lambda(1, arguments[0]),
         }
@@ -176,18 +176,15 @@ impl Bench {
 
     /// The normal forms of `terms`, and the levels of the variables in them.
     fn read(&mut self, terms: &[Cell]) -> (Vec<Tree>, Vec<Level>) {
-        let (mut read_back, mut store) = (ReadBack::default(), Terms::default());
-        let mut read = |&term| {
-            let term = read_back.read(&mut self.heap, &mut store, term).expect("terms are finite");
-            Tree::read(&store, term).canonical()
-        };
-        let trees = terms.iter().map(&mut read).collect();
-        (trees, read_back.variables.iter().map(|variable| variable.level()).collect())
+        let read = ReadBack::default().read_all(&mut self.heap, terms);
+        let (store, terms, levels) = read.expect("terms are finite");
+        (terms.into_iter().map(|term| Tree::read(&store, term).canonical()).collect(), levels)
     }
 
     /// Builds two similar terms.
     fn problem(&mut self, choices: Vec<u8>) -> [Cell; 2] {
         let mut generator = generator(choices);
+        self.heap.lowers = generator.pick(4) > 0;
         let left = generator.term(0, 3);
         [self.build(&generator.similar(&left, 0)), self.build(&left)]
     }
@@ -309,4 +306,48 @@ fn terms_that_are_deep_and_exponential_as_trees_take_linear_time() {
     let mut terms = Terms::default();
     ReadBack::default().read(&mut heap, &mut terms, redex).unwrap();
     assert!(terms.len() < 2 * DEPTH as usize);
+}
+
+/// Binds `function` to `[x] PAIR x (BIND [y] PAIR x (BIND [z] … leaf))` as a search would: from the
+/// outside in, under a new parameter at each step. Gives the variable for the leaf.
+fn nested(heap: &mut Heap, mut function: Cell, depth: u32) -> Cell {
+    let parameter = |level| Functor::parameter(Level(level)).atom();
+    let [pair, bind] = [PAIR, BIND].map(|number| Functor::constant(Symbol::new(number)));
+    for level in 1..depth {
+        let body = heap.instantiate(function, 1, |_| parameter(level)).unwrap();
+        function = heap.variable(body.sight()).unwrap();
+        let inner = heap.node_of(bind, &[function]).unwrap();
+        let value = heap.node_of(pair, &[parameter(1), inner]).unwrap();
+        assert_eq!(heap.unify(body, value), Ok(()));
+    }
+    heap.instantiate(function, 1, |_| parameter(depth)).unwrap()
+}
+
+#[test]
+fn a_term_built_under_many_binders_takes_linear_time() {
+    const DEPTH: u32 = 100_000;
+    let Bench { mut heap, variables } = Bench::new();
+    heap.budget = Budget::default().with_memory(64 << 20);
+    let leaf = nested(&mut heap, variables[1], DEPTH);
+    assert_eq!(leaf.sight(), Sight::up_to(Level(DEPTH)));
+
+    let (terms, values, levels) =
+        ReadBack::default().read_all(&mut heap, &variables[1..2]).unwrap();
+    assert_eq!(levels, [Level(0)]);
+    let mut body = terms.arguments(values[0])[0];
+    for depth in 0..DEPTH - 1 {
+        let &[outermost, inner] = terms.arguments(body) else { panic!("not a pair") };
+        assert_eq!(terms.head(outermost), Head::Bound(Index(depth)));
+        body = terms.arguments(terms.arguments(inner)[0])[0];
+    }
+    let arguments = terms.arguments(body).iter().map(|&argument| terms.head(argument));
+    assert!(arguments.eq((0..DEPTH).rev().map(|index| Head::Bound(Index(index)))));
+}
+
+#[test]
+fn a_lowered_variable_cannot_contain_its_function() {
+    let Bench { mut heap, variables } = Bench::new();
+    let leaf = nested(&mut heap, variables[1], 3);
+    let whole = heap.node_of(Functor::constant(Symbol::new(BIND)), &variables[1..2]).unwrap();
+    assert_eq!(heap.unify(leaf, whole), Err(Failure::Occurs));
 }

@@ -1,0 +1,169 @@
+//! Which parameters a logic variable may mention.
+
+use lp_bytecode::{Level, MAX_NAMES};
+
+/// A set of parameters, in 28 bits: all those up to some level, or any choice among the first few.
+///
+/// A new variable sees every parameter in force. Gaps come from lowering: in `{x} {y} p (F y)`, the
+/// variable that stands for `F y` sees `y` but not `x`. Equal sets have equal bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Sight(u32);
+
+/// Marks a set with gaps. The bits below it stand for the levels from 1 on.
+const GAPPED: u32 = MAX_NAMES.div_ceil(2);
+const MASK: u32 = GAPPED - 1;
+
+/// The highest level that a set with gaps can have.
+const MASK_LEVELS: u32 = MASK.count_ones();
+
+/// The highest level that a parameter can have.
+pub(crate) const MAX_LEVEL: Level = Level(MASK);
+
+impl Sight {
+    pub(crate) const ALL: Self = Self::up_to(MAX_LEVEL);
+
+    #[inline(always)]
+    pub(crate) const fn up_to(level: Level) -> Self {
+        debug_assert!(level.0 <= MAX_LEVEL.0);
+        Self(level.0)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn bits(self) -> u32 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub(crate) const fn from_bits(bits: u32) -> Self {
+        Self(bits)
+    }
+
+    fn from_mask(mask: u32) -> Self {
+        if mask & (mask + 1) == 0 { Self(mask.count_ones()) } else { Self(GAPPED | mask) }
+    }
+
+    /// Its members among the first [`MASK_LEVELS`].
+    #[inline(always)]
+    fn mask(self) -> u32 {
+        if self.has_gaps() { self.0 & MASK } else { (1 << self.0.min(MASK_LEVELS)) - 1 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_gaps(self) -> bool {
+        self.0 >= GAPPED
+    }
+
+    /// The level up to which it has every parameter.
+    #[inline(always)]
+    pub(crate) fn solid(self) -> Level {
+        Level(if self.has_gaps() { self.0.trailing_ones() } else { self.0 })
+    }
+
+    /// The level of its newest parameter, or 0.
+    #[inline(always)]
+    pub(crate) fn top(self) -> Level {
+        Level(if self.has_gaps() { u32::BITS - self.mask().leading_zeros() } else { self.0 })
+    }
+
+    pub(crate) fn count(self) -> u32 {
+        if self.has_gaps() { self.mask().count_ones() } else { self.0 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn sees(self, Level(level): Level) -> bool {
+        match self.has_gaps() {
+            true => level <= MASK_LEVELS && (self.0 << 1 | 1) >> level & 1 == 1,
+            false => level <= self.0,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn includes(self, other: Self) -> bool {
+        match self.has_gaps() || other.has_gaps() {
+            // What has a gap lacks a level of the mask, so it includes nothing that fills the mask.
+            true => other.mask() & !self.mask() == 0,
+            false => self.0 >= other.0,
+        }
+    }
+
+    /// The parameters that both see.
+    #[inline]
+    pub(crate) fn shared_with(self, other: Self) -> Self {
+        match self.has_gaps() || other.has_gaps() {
+            true => Self::from_mask(self.mask() & other.mask()),
+            false => Self(self.0.min(other.0)),
+        }
+    }
+
+    /// Its parameters that are older than that of `level`.
+    #[inline]
+    pub(crate) fn before(self, level: Level) -> Self {
+        self.shared_with(Self(level.0.saturating_sub(1)))
+    }
+
+    /// This and one more parameter, if that is newer than the others and the set fits.
+    #[inline(always)]
+    pub(crate) fn with(self, level: Level) -> Option<Self> {
+        if level.0 == self.0 + 1 {
+            return Some(Self(level.0));
+        }
+        (self.top() < level && level.0 <= MASK_LEVELS)
+            .then(|| Self(GAPPED | self.mask() | 1 << (level.0 - 1)))
+    }
+
+    /// Its levels from `first` on, ascending.
+    pub(crate) fn levels_from(self, first: Level) -> impl Iterator<Item = Level> {
+        (first.0..=self.top().0).map(Level).filter(move |&level| self.sees(level))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    /// Each prefix of a few lengths, with every choice of a few newer levels that fits.
+    fn samples() -> Vec<(Sight, BTreeSet<u32>)> {
+        let prefix = |top| (Sight::up_to(Level(top)), (1..=top).collect::<BTreeSet<_>>());
+        let mut samples = [0, 1, 2, 25, 26, 27, 28, 40].map(prefix).to_vec();
+        for level in [1, 2, 3, 5, 26, 27, 28, 29] {
+            for (sight, mut set) in samples.clone() {
+                let is_newer = set.last() < Some(&level);
+                set.insert(level);
+                let fits = level <= MASK_LEVELS || set.len() == level as usize;
+                assert_eq!(sight.with(Level(level)).is_some(), is_newer && fits, "{set:?}");
+                samples.extend(sight.with(Level(level)).map(|sight| (sight, set)));
+            }
+        }
+        samples
+    }
+
+    fn members(sight: Sight) -> BTreeSet<u32> {
+        sight.levels_from(Level(1)).map(|level| level.0).collect()
+    }
+
+    #[test]
+    fn a_sight_describes_its_set() {
+        for (sight, set) in samples() {
+            assert!((1..50).all(|level| sight.sees(Level(level)) == set.contains(&level)));
+            assert_eq!(sight.count() as usize, set.len());
+            assert_eq!(sight.top().0, set.last().copied().unwrap_or(0));
+            assert_eq!(Some(sight.solid().0), (0..).find(|level| !set.contains(&(level + 1))));
+            assert_eq!(members(sight.before(Level(27))), set.range(..27).copied().collect());
+        }
+    }
+
+    #[test]
+    fn sights_compare_and_intersect_as_their_sets_do() {
+        let samples = samples();
+        for (left, lefts) in &samples {
+            for (right, rights) in &samples {
+                let shared = left.shared_with(*right);
+                assert_eq!(members(shared), lefts & rights);
+                assert_eq!(left.includes(*right), lefts.is_superset(rights));
+                assert_eq!(shared == *right, lefts.is_superset(rights));
+            }
+        }
+    }
+}
