@@ -98,7 +98,8 @@ instructions! {
     PutBound "put_bound" { index: Index, arguments: List<'a, In>, target: Out }
     /// Puts `binders` λs around `body`.
     PutLambda "put_lambda" { binders: Count, body: In, target: Out }
-    /// Applies any term. The redex, if it is one, is reduced when something looks at it.
+    /// Applies any term. The redex, if it is one, is reduced when something looks at it. An unbound
+    /// variable that is applied to new parameters may become a variable that sees them.
     PutApply "put_apply" { function: In, arguments: List<'a, In>, target: Out }
 
     // Universal and implication goals. Both last until the next call returns.
@@ -137,8 +138,8 @@ instructions! {
 
     // Choosing clauses. From here on, only the linker writes these instructions.
 
-    /// Jumps by the head of `subject`: to `flexible` if that is a variable, to the target for its
-    /// symbol, counting from `first`, or else to `otherwise`.
+    /// Jumps by the head of `subject`, under any λs: to `flexible` if that is a logic variable, to
+    /// the target for its symbol, counting from `first`, or else to `otherwise`.
     Switch "switch" {
         subject: In, flexible: Label, otherwise: Label, first: Symbol, targets: List<'a, Label>
     }

@@ -125,7 +125,7 @@ fn split(rows: &[Row], patterns: &[Pattern], path: Path) -> (BTreeMap<Symbol, Ve
             Some(Demand::Symbol(symbol)) => {
                 keyed.entry(symbol).or_insert_with(|| unkeyed.clone()).push(row)
             }
-            Some(Demand::Parameter) => others.push(row),
+            Some(Demand::Name) => others.push(row),
             None => {
                 keyed.values_mut().for_each(|allowed| allowed.push(row));
                 unkeyed.push(row);

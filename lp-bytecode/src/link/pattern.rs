@@ -1,6 +1,7 @@
 //! What a clause's head demands of a goal, read off the clause's code.
 //!
-//! Reading the code itself leaves no separate description to store, or to disagree with it.
+//! Reading the code itself leaves no separate description to store, or to disagree with it. λs
+//! are looked through, by the switches too: the head of `[x] c x` is `c`.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
@@ -38,7 +39,8 @@ pub(super) struct Paths {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Demand {
     Symbol(Symbol),
-    Parameter,
+    /// A parameter or a bound variable.
+    Name,
 }
 
 /// A predicate that has no clauses, and all of whose assumptions have a parameter as this argument.
@@ -65,12 +67,21 @@ pub(super) struct Pattern {
 enum Content {
     Place(Step),
     Capture(u32),
+    Literal(Term),
+    /// A constant, applied to the parts from `start` to `end`.
+    Built {
+        symbol: Symbol,
+        start: usize,
+        end: usize,
+    },
+    Bound,
     Other,
 }
 
 struct Contents {
     arity: u32,
     written: FxHashMap<Register, Content>,
+    parts: Vec<Content>,
 }
 
 impl Contents {
@@ -79,6 +90,27 @@ impl Contents {
             Some(capture) => Content::Capture(capture),
             None => Content::Place(Step { within: None, argument: register.0, depth: 0 }),
         })
+    }
+
+    /// What `instruction` builds.
+    fn built_by(&mut self, instruction: Instruction) -> Content {
+        match instruction {
+            Instruction::PutLiteral { literal, .. } => Content::Literal(literal),
+            Instruction::PutLambda { body, .. } => match self.of(body) {
+                Content::Place(_) | Content::Capture(_) => Content::Other,
+                built => built,
+            },
+            Instruction::PutBound { .. } => Content::Bound,
+            Instruction::PutOpen { symbol, arguments, .. }
+            | Instruction::PutStructure { symbol, arguments, .. } => {
+                let start = self.parts.len();
+                for argument in arguments.iter() {
+                    self.parts.push(self.of(argument));
+                }
+                Content::Built { symbol, start, end: self.parts.len() }
+            }
+            _ => Content::Other,
+        }
     }
 }
 
@@ -96,7 +128,7 @@ impl Paths {
         guards: &[Guard],
     ) -> Pattern {
         let mut pattern = Pattern::default();
-        let mut contents = Contents { arity, written: FxHashMap::default() };
+        let mut contents = Contents { arity, written: FxHashMap::default(), parts: Vec::new() };
         for instruction in instructions(program.code(block)) {
             let mut taken_apart = None;
             match instruction {
@@ -110,14 +142,24 @@ impl Paths {
                 }
                 Instruction::GetLiteral { subject, literal } => {
                     if let Content::Place(step) = contents.of(subject) {
-                        self.demand_literal(program, step, literal, &mut pattern);
+                        self.demand_term(
+                            program,
+                            &[],
+                            step,
+                            Content::Literal(literal),
+                            &mut pattern,
+                        );
                     }
                 }
                 Instruction::GetValue { subject, value } => {
-                    if let (Content::Place(step @ Step { within: None, .. }), Content::Capture(i)) =
-                        (contents.of(subject), contents.of(value))
-                    {
-                        pattern.captures.push((step.argument, i));
+                    match (contents.of(subject), contents.of(value)) {
+                        (Content::Place(step @ Step { within: None, .. }), Content::Capture(i)) => {
+                            pattern.captures.push((step.argument, i));
+                        }
+                        (Content::Place(step), term) => {
+                            self.demand_term(program, &contents.parts, step, term, &mut pattern);
+                        }
+                        _ => {}
                     }
                 }
                 Instruction::Move { moves } => {
@@ -129,24 +171,19 @@ impl Paths {
                 Instruction::Call { predicate } | Instruction::Execute { predicate } => {
                     for guard in guards.iter().filter(|guard| guard.predicate == predicate) {
                         if let Content::Place(step) = contents.of(In(guard.argument)) {
-                            pattern.demands.push((self.path(step), Demand::Parameter));
+                            pattern.demands.push((self.path(step), Demand::Name));
                         }
                     }
                     break;
                 }
                 // Beyond the head, there is nothing more to learn without guards.
-                Instruction::PutVariables { .. } | Instruction::Allocate { .. }
-                    if guards.is_empty() =>
-                {
-                    break;
-                }
+                Instruction::Allocate { .. } if guards.is_empty() => break,
                 _ => {}
             }
+            let built = contents.built_by(instruction);
             instruction.fields(|field| {
                 if let Field::Out(Out(register)) = field {
-                    contents
-                        .written
-                        .insert(register, taken_apart.map_or(Content::Other, Content::Place));
+                    contents.written.insert(register, taken_apart.map_or(built, Content::Place));
                     taken_apart.iter_mut().for_each(|step| step.argument += 1);
                 }
             });
@@ -166,17 +203,42 @@ impl Paths {
         (step.depth < MAX_DEPTH).then_some(first)
     }
 
-    fn demand_literal(&mut self, program: &Program, step: Step, term: Term, pattern: &mut Pattern) {
-        /// A literal is a graph, which could be large as a tree even this near its root.
-        const MAX_SYMBOLS: usize = 64;
+    /// Notes that `term`, whose arguments are among the `parts`, must stand at `step`.
+    fn demand_term(
+        &mut self,
+        program: &Program,
+        parts: &[Content],
+        step: Step,
+        term: Content,
+        pattern: &mut Pattern,
+    ) {
+        /// A term is a graph, which could be large as a tree even this near its root.
+        const MAX_DEMANDS: usize = 64;
 
-        if let Head::Constant(symbol) = program.literals().head(term)
-            && program.definition(symbol).is_none()
-            && (step.depth == 0 || pattern.demands.len() < MAX_SYMBOLS)
+        let literals = program.literals();
+        let (symbol, built, literal) = match term {
+            _ if step.depth > 0 && pattern.demands.len() >= MAX_DEMANDS => return,
+            Content::Built { symbol, start, end } => (symbol, &parts[start..end], &[][..]),
+            Content::Bound => return pattern.demands.push((self.path(step), Demand::Name)),
+            Content::Literal(mut term) => {
+                while let (Head::Lambda, &[body]) = (literals.head(term), literals.arguments(term))
+                {
+                    term = body;
+                }
+                match literals.head(term) {
+                    Head::Constant(symbol) => (symbol, &[][..], literals.arguments(term)),
+                    _ => return self.demand_term(program, parts, step, Content::Bound, pattern),
+                }
+            }
+            _ => return,
+        };
+        if program.definition(symbol).is_none()
             && let Some(first) = self.demand(step, symbol, pattern)
         {
-            for (argument, &inner) in (0..).zip(program.literals().arguments(term)) {
-                self.demand_literal(program, Step { argument, ..first }, inner, pattern);
+            let arguments =
+                built.iter().copied().chain(literal.iter().map(|&t| Content::Literal(t)));
+            for (argument, inner) in (0..).zip(arguments) {
+                self.demand_term(program, parts, Step { argument, ..first }, inner, pattern);
             }
         }
     }
