@@ -1,6 +1,10 @@
 //! The arena behind signatures and scratch spaces.
 //!
 //! A node comes after its children, so terms are acyclic. Nodes are never changed or removed.
+//!
+//! Equal nodes are shared. Most nodes are the first to be built on their newest child, which then
+//! points back at them; only the others go in a hash table. So building a large term mostly touches
+//! memory that has just been written.
 
 use std::hash::{Hash, Hasher};
 
@@ -84,13 +88,21 @@ enum Shape {
     Root { head: Head, start: u32, end: u32 },
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    shape: Shape,
+    summary: Summary,
+    /// The first node that was interned in this store with this one as its newest child.
+    parent: PackedOption<Term>,
+}
+
 /// Terms, numbered on from those of the store below.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Store {
     first: usize,
-    nodes: Vec<(Shape, Summary)>,
+    nodes: Vec<Node>,
     arguments: Vec<Term>,
-    /// The nodes that [`Store::intern`] added, with their hashes.
+    /// The interned nodes that are no node's `parent`, with their hashes.
     table: HashTable<(Term, u32)>,
 }
 
@@ -101,7 +113,7 @@ impl Store {
     fn reserve(&mut self, nodes: usize) {
         self.nodes.reserve(nodes);
         self.arguments.reserve(2 * nodes);
-        self.table.reserve(nodes, |&(_, hash)| widen(hash));
+        self.table.reserve(nodes / 2, |&(_, hash)| widen(hash));
     }
 
     /// An empty store whose terms come after those of `self`.
@@ -121,7 +133,7 @@ impl Store {
 
     #[inline(always)]
     pub(crate) fn view(&self, term: Term) -> View<'_> {
-        match self.nodes[term.index() - self.first].0 {
+        match self.nodes[term.index() - self.first].shape {
             Shape::Type => View::Type,
             Shape::Arrow(binder) => View::Pi(Dependency::Arrow, binder.into()),
             Shape::Pi(binder) => View::Pi(Dependency::Dependent, binder.into()),
@@ -134,7 +146,7 @@ impl Store {
 
     #[inline]
     pub(crate) fn summary(&self, term: Term) -> Summary {
-        self.nodes[term.index() - self.first].1
+        self.nodes[term.index() - self.first].summary
     }
 
     /// Finds a node here or in `bottom`, the lowest store, or else adds it here. `below` summarises
@@ -146,17 +158,10 @@ impl Store {
         bottom: &Store,
         below: impl Fn(Term) -> Summary,
     ) -> Term {
-        let hash = hash(view);
-        let is_old = |term: &Term| term.index() < bottom.end();
-        let may_be_old = match view {
-            View::Type => true,
-            View::Pi(_, binder) | View::Lambda(binder) => {
-                is_old(&binder.body) && is_old(&binder.domain)
-            }
-            View::Root(_, arguments) => arguments.iter().all(is_old),
-        };
-        let old = if may_be_old { bottom.find(view, hash) } else { None };
-        if let Some(term) = old.or_else(|| self.find(view, hash)) {
+        let newest = newest_child(view);
+        let may_be_old = newest.is_none_or(|child| child.index() < bottom.end());
+        let old = if may_be_old { bottom.find(view, newest) } else { None };
+        if let Some(term) = old.or_else(|| self.find(view, newest)) {
             return term;
         }
         if self.nodes.is_empty() {
@@ -164,27 +169,44 @@ impl Store {
         }
         let child = |term| if self.holds(term) { self.summary(term) } else { below(term) };
         let term = self.push(view, Summary::of(view, child));
-        self.index(term, hash);
+        self.index(term, newest, || hash(view));
         term
     }
 
-    #[inline]
-    fn find(&self, view: View<'_>, hash: u32) -> Option<Term> {
-        let same = |&(term, other): &(Term, u32)| {
-            other == hash
-                && match (self.view(term), view) {
-                    (View::Root(a, these), View::Root(b, those)) => {
-                        a == b && these.iter().eq(those)
-                    }
-                    (this, that) => this == that,
-                }
-        };
+    /// The interned node that has this `view`, whose newest child is `newest`.
+    #[inline(always)]
+    fn find(&self, view: View<'_>, newest: Option<Term>) -> Option<Term> {
+        if let Some(child) = newest.filter(|&child| self.holds(child)) {
+            let parent = self.nodes[child.index() - self.first].parent.expand()?;
+            if self.has_view(parent, view) {
+                return Some(parent);
+            }
+        }
+        let hash = hash(view);
+        let same = |&(term, other): &(Term, u32)| other == hash && self.has_view(term, view);
         self.table.find(widen(hash), same).map(|&(term, _)| term)
     }
 
     #[inline]
-    fn index(&mut self, term: Term, hash: u32) {
-        self.table.insert_unique(widen(hash), (term, hash), |&(_, hash)| widen(hash));
+    fn has_view(&self, term: Term, view: View<'_>) -> bool {
+        match (self.view(term), view) {
+            (View::Root(a, these), View::Root(b, those)) => a == b && these.iter().eq(those),
+            (this, that) => this == that,
+        }
+    }
+
+    /// Lets [`Store::find`] find `term`.
+    #[inline(always)]
+    fn index(&mut self, term: Term, newest: Option<Term>, hash: impl FnOnce() -> u32) {
+        let child = newest.and_then(|child| child.index().checked_sub(self.first));
+        if let Some(parent) = child.map(|child| &mut self.nodes[child].parent)
+            && parent.is_none()
+        {
+            *parent = term.into();
+        } else {
+            let hash = hash();
+            self.table.insert_unique(widen(hash), (term, hash), |&(_, hash)| widen(hash));
+        }
     }
 
     /// Adds the terms of a store made by [`Store::above`].
@@ -192,14 +214,14 @@ impl Store {
         assert_eq!(above.first, self.end(), "the store has grown since the other was put on it");
         let offset = self.arguments.len() as u32;
         self.arguments.extend(above.arguments);
-        self.nodes.extend(above.nodes.into_iter().map(|(shape, summary)| match shape {
-            Shape::Root { head, start, end } => {
-                (Shape::Root { head, start: start + offset, end: end + offset }, summary)
+        self.nodes.extend(above.nodes.into_iter().map(|mut node| {
+            if let Shape::Root { start, end, .. } = &mut node.shape {
+                (*start, *end) = (*start + offset, *end + offset);
             }
-            _ => (shape, summary),
+            node
         }));
         for (term, hash) in above.table {
-            self.index(term, hash);
+            self.index(term, newest_child(self.view(term)), || hash);
         }
     }
 
@@ -217,7 +239,7 @@ impl Store {
                 Shape::Root { head, start, end: self.arguments.len() as u32 }
             }
         };
-        self.nodes.push((shape, summary));
+        self.nodes.push(Node { shape, summary, parent: None.into() });
         Term::new(self.end() - 1)
     }
 
@@ -228,30 +250,27 @@ impl Store {
     }
 }
 
-/// Nodes that differ only by a little in their last child get neighbouring hashes. A deep term is
-/// made of such nodes, one after another, so building it stays in the cache.
+#[inline(always)]
+fn newest_child(view: View<'_>) -> Option<Term> {
+    match view {
+        View::Type => None,
+        View::Pi(_, binder) | View::Lambda(binder) => Some(binder.domain.max(binder.body)),
+        View::Root(_, arguments) => arguments.iter().copied().max(),
+    }
+}
+
 #[inline]
 fn hash(view: View<'_>) -> u32 {
-    const NEIGHBOURS: u32 = 8;
-
     let mut hasher = FxHasher::default();
-    let last = match view {
-        View::Type => None,
-        View::Pi(_, binder) | View::Lambda(binder) => {
-            (binder.name, binder.domain).hash(&mut hasher);
-            Some(binder.body)
-        }
+    match view {
+        View::Type => {}
+        View::Pi(_, binder) | View::Lambda(binder) => binder.hash(&mut hasher),
         View::Root(head, arguments) => {
             head.hash(&mut hasher);
-            arguments.split_last().map(|(&last, others)| {
-                others.iter().for_each(|argument| argument.hash(&mut hasher));
-                last
-            })
+            arguments.iter().for_each(|argument| argument.hash(&mut hasher));
         }
-    };
-    let last = last.map_or(0, Term::as_u32);
-    (last / NEIGHBOURS).hash(&mut hasher);
-    (hasher.finish() as u32).wrapping_add(last % NEIGHBOURS)
+    }
+    hasher.finish() as u32
 }
 
 /// The table takes its tags from a hash's high bits and its buckets from the low ones.

@@ -117,6 +117,7 @@ impl Scratch<'_> {
     }
 
     /// Replaces the head of `term` by its definition, if it has one.
+    #[inline(always)]
     pub fn unfold(&mut self, term: Term) -> Option<Term> {
         let View::Root(Head::Constant(head), arguments) = self.view(term) else { return None };
         let body = self.signature().declaration(head).definition.body()?;
@@ -126,6 +127,7 @@ impl Scratch<'_> {
 
     /// Unfolds the head of `term` until it is not defined. A type is then a Π, or has an undefined
     /// family at its head.
+    #[inline]
     pub fn expose(&mut self, mut term: Term) -> Term {
         while let Some(unfolded) = self.unfold(term) {
             term = unfolded;

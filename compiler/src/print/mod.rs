@@ -91,6 +91,8 @@ enum Task {
     Term(Term, Place),
     Constant(Constant),
     Symbol(&'static str),
+    /// This many closing parentheses.
+    Close(usize),
     /// A space that may become a line end.
     Space(u32),
     /// Enters a binder. An arrow's has no name.
@@ -186,6 +188,7 @@ impl<'a> Printer<'a> {
                 Task::Term(term, place) => self.start(scratch, term, place),
                 Task::Constant(constant) => self.constant(scratch, constant),
                 Task::Symbol(symbol) => self.text.push(symbol),
+                Task::Close(count) => (0..count).for_each(|_| self.text.push(")")),
                 Task::Space(depth) => self.text.space(depth),
                 Task::Enter(name) => self.naming.enter(name),
                 Task::Leave => self.naming.leave(),
@@ -194,8 +197,9 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
+    #[inline(always)]
     fn then<const N: usize>(&mut self, tasks: [Task; N]) {
-        self.tasks.extend(tasks.into_iter().rev());
+        tasks.into_iter().rev().for_each(|task| self.tasks.push(task));
     }
 
     /// Starts a term in `notation`, with parentheses if it needs them. Returns its parts' depth.
@@ -205,7 +209,10 @@ impl<'a> Printer<'a> {
         }
         if notation.precedence() <= place.within.precedence() {
             self.text.push("(");
-            self.tasks.push(Task::Symbol(")"));
+            match self.tasks.last_mut() {
+                Some(Task::Close(count)) => *count += 1,
+                _ => self.tasks.push(Task::Close(1)),
+            }
         }
         place.depth + 1
     }
@@ -321,8 +328,11 @@ impl<'a> Printer<'a> {
 
     fn constant(&mut self, scratch: &Scratch<'_>, constant: Constant) {
         let signature = scratch.signature();
-        let mark = if signature.is_shadowed(constant, self.moment) { "%" } else { "" };
-        [mark, signature.name(constant), mark].into_iter().for_each(|piece| self.text.push(piece));
+        let name = signature.name(constant);
+        match signature.is_shadowed(constant, self.moment) {
+            true => ["%", name, "%"].into_iter().for_each(|piece| self.text.push(piece)),
+            false => self.text.push(name),
+        }
     }
 }
 

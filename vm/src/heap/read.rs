@@ -46,28 +46,58 @@ struct Reading {
     first: u32,
 }
 
-/// What each node has been read as. Neighbours on the heap share an entry of the table, so a large
-/// term is read with far fewer cache misses.
+/// What each node has been read as, in pages for the stretches of the heap that have such nodes.
 #[derive(Default)]
-struct Seen(FxHashMap<usize, [PackedOption<Term>; Self::PAGE]>);
+struct Seen {
+    /// For each stretch, one more than the number of its page, or 0.
+    directory: Vec<u32>,
+    pages: Vec<Page>,
+}
+
+struct Page {
+    stretch: u32,
+    terms: [PackedOption<Term>; Page::NODES],
+}
+
+impl Page {
+    const NODES: usize = 32;
+}
 
 impl Seen {
-    const PAGE: usize = 14;
-
     /// A node takes at least two words, so half of its address tells it from the others.
     fn locate(node: Cell) -> (usize, usize) {
         let number = node.address().index() / 2;
-        (number / Self::PAGE, number % Self::PAGE)
+        (number / Page::NODES, number % Page::NODES)
     }
 
+    #[inline]
     fn get(&self, node: Cell) -> Option<Term> {
-        let (page, place) = Self::locate(node);
-        self.0.get(&page)?[place].expand()
+        let (stretch, place) = Self::locate(node);
+        let page = self.directory.get(stretch)?.checked_sub(1)?;
+        self.pages[page as usize].terms[place].expand()
     }
 
+    #[inline]
     fn insert(&mut self, node: Cell, term: Term) {
-        let (page, place) = Self::locate(node);
-        self.0.entry(page).or_default()[place] = term.into();
+        let (stretch, place) = Self::locate(node);
+        if self.directory.len() <= stretch {
+            self.directory.resize(stretch + 1, 0);
+        }
+        let page = &mut self.directory[stretch];
+        if *page == 0 {
+            self.pages.push(Page { stretch: stretch as u32, terms: Default::default() });
+            *page = self.pages.len() as u32;
+        }
+        self.pages[*page as usize - 1].terms[place] = term.into();
+    }
+
+    /// Takes time in proportion to what was inserted.
+    fn clear(&mut self) {
+        self.pages.drain(..).for_each(|page| self.directory[page.stretch as usize] = 0);
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.directory[..]) + size_of_val(&self.pages[..])
     }
 }
 
@@ -85,16 +115,19 @@ pub(crate) struct ReadBack {
 impl ReadBack {
     /// Forgets all terms and variables.
     pub(crate) fn clear(&mut self) {
-        /// Clearing a table takes time in proportion to its capacity.
+        /// The room that stays for the next terms. Clearing a hash table takes time in proportion
+        /// to its room.
         const WORTH_KEEPING: usize = 256;
 
-        if self.seen.0.capacity() + self.unknowns.capacity() > WORTH_KEEPING {
-            *self = Self::default();
+        if self.unknowns.capacity() > WORTH_KEEPING {
+            self.unknowns = FxHashMap::default();
         }
         self.variables.clear();
         self.unknowns.clear();
-        self.seen.0.clear();
+        self.seen.clear();
+        self.seen.pages.shrink_to(WORTH_KEEPING);
         self.pending.clear();
+        self.pending.shrink_to(WORTH_KEEPING);
         self.finished.clear();
     }
 
@@ -119,8 +152,7 @@ impl ReadBack {
     }
 
     fn bytes(&self) -> usize {
-        let table = self.seen.0.capacity() * size_of::<(usize, [Term; Seen::PAGE])>();
-        table + size_of_val(&self.pending[..]) + size_of_val(&self.finished[..])
+        self.seen.bytes() + size_of_val(&self.pending[..]) + size_of_val(&self.finished[..])
     }
 
     pub(crate) fn read<S: Sink>(
@@ -154,6 +186,7 @@ impl ReadBack {
     }
 
     /// Finishes `term` at once, or starts on its arguments.
+    #[inline(always)]
     fn enter<S: Sink>(
         &mut self,
         heap: &mut Heap,
