@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 
 /// Why a query was stopped before it finished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+// As wide as the machine's values, so that a `Result` of either is passed in two registers.
+#[repr(usize)]
 pub enum Exceeded {
     /// It made as many inferences as it was allowed.
     #[error("the step limit was reached")]

@@ -1,8 +1,8 @@
-//! The layout of terms. No other module knows what the bits mean.
+//! The layout of terms. No other module knows what the bits of a term mean.
 //!
 //! A term is one word, a [`Cell`]: the address of a node in the high half, and in the low half a
 //! [`Functor`], which is a tag and a number. So matching a constructor touches no memory. A node is
-//! a [`Header`] followed by its arguments.
+//! a [`Header`](crate::header::Header) followed by its arguments.
 //!
 //! | Tag | Number | Node |
 //! |---|---|---|
@@ -22,13 +22,13 @@
 use std::ops::Add;
 
 use cranelift_entity::EntityRef;
-use lp_bytecode::{Index, Level, MAX_ARITY, MAX_NAMES, Symbol};
+use lp_bytecode::{Index, Level, MAX_NAMES, Symbol};
 
 use crate::sight::Sight;
 
-/// The position of a word in the heap, or in the stack.
+/// The position of a word in the heap, or in the stack. It fits in 32 bits, but indexes faster wide.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Address(pub(crate) u32);
+pub(crate) struct Address(pub(crate) usize);
 
 impl Address {
     /// The node that all terms without arguments share.
@@ -36,7 +36,7 @@ impl Address {
 
     #[inline(always)]
     pub(crate) fn index(self) -> usize {
-        self.0 as usize
+        self.0
     }
 }
 
@@ -45,7 +45,7 @@ impl Add<u32> for Address {
 
     #[inline(always)]
     fn add(self, words: u32) -> Self {
-        Self(self.0 + words)
+        Self(self.0 + words as usize)
     }
 }
 
@@ -199,12 +199,12 @@ impl Cell {
     /// Two numbers in a word that is not tagged, and so must be kept from the collector.
     #[inline(always)]
     pub(crate) fn pair(high: u32, low: u32) -> Self {
-        Functor(low).at(Address(high))
+        Functor(low).at(Address(high as usize))
     }
 
     #[inline(always)]
     pub(crate) fn as_pair(self) -> (u32, u32) {
-        (self.address().0, self.functor().0)
+        (self.address().0 as u32, self.functor().0)
     }
 
     /// The unbound variable that lives at `address`.
@@ -230,7 +230,7 @@ impl Cell {
 
     #[inline(always)]
     pub(crate) fn address(self) -> Address {
-        Address((self.0 >> 32) as u32)
+        Address((self.0 >> 32) as usize)
     }
 
     #[inline(always)]
@@ -253,136 +253,5 @@ impl Cell {
     #[inline(always)]
     pub(crate) fn is_watched(self) -> bool {
         self.functor().number() & 1 == 1
-    }
-}
-
-/// What a term may contain, which lets substitution and the occurs check skip it.
-///
-/// Both numbers are upper bounds, and the greatest value of each means that nothing is known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Summary {
-    /// How many binders outside the term its indices reach.
-    loose: u32,
-    /// The highest level of its parameters, if it has no unbound variable.
-    level: u32,
-}
-
-impl Summary {
-    const LOOSE_BITS: u32 = 18;
-    const ANY_LOOSE: u32 = (1 << Self::LOOSE_BITS) - 1;
-    const ANY_LEVEL: u32 = (1 << 22) - 1;
-
-    /// Of a term that has only constants.
-    pub(crate) const CONSTANT: Self = Self { loose: 0, level: 0 };
-    /// Of any closed term.
-    pub(crate) const CLOSED: Self = Self { loose: 0, level: Self::ANY_LEVEL };
-
-    /// What the head of a term adds to the summary of its arguments.
-    #[inline(always)]
-    pub(crate) fn of(functor: Functor) -> Self {
-        match functor.tag() {
-            Tag::Variable => Self::CLOSED,
-            Tag::Parameter => Self { loose: 0, level: functor.number().min(Self::ANY_LEVEL) },
-            Tag::Bound => Self { loose: (functor.number() + 1).min(Self::ANY_LOOSE), level: 0 },
-            _ => Self::CONSTANT,
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn join(self, other: Self) -> Self {
-        Self { loose: self.loose.max(other.loose), level: self.level.max(other.level) }
-    }
-
-    /// Of the abstraction of such a term.
-    #[inline(always)]
-    pub(crate) fn under(self, binders: u32) -> Self {
-        match self.loose {
-            Self::ANY_LOOSE => self,
-            loose => Self { loose: loose.saturating_sub(binders), ..self },
-        }
-    }
-
-    /// Of a term that is known to have no parameter above `level`.
-    #[inline(always)]
-    pub(crate) fn at_most(self, level: Level) -> Self {
-        if self.is_ground() { Self { level: self.level.min(level.0), ..self } } else { self }
-    }
-
-    /// This, with what `other` says of variables and parameters.
-    #[inline(always)]
-    pub(crate) fn with_level_of(self, other: Self) -> Self {
-        Self { level: other.level, ..self }
-    }
-
-    /// Whether the term's indices are all bound by this many binders around it.
-    #[inline(always)]
-    pub(crate) fn is_closed_by(self, binders: u32) -> bool {
-        self.loose <= binders.min(Self::ANY_LOOSE - 1)
-    }
-
-    /// Whether the term is known to have no unbound variable.
-    #[inline(always)]
-    pub(crate) fn is_ground(self) -> bool {
-        self.level != Self::ANY_LEVEL
-    }
-
-    /// Whether it is known to be ground, with no parameter above `level`.
-    #[inline(always)]
-    pub(crate) fn is_ground_at(self, level: Level) -> bool {
-        self.level <= level.0.min(Self::ANY_LEVEL - 1)
-    }
-}
-
-/// The first word of a node.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Header {
-    /// How many words follow. At most [`MAX_ARITY`].
-    pub(crate) arity: u32,
-    pub(crate) summary: Summary,
-}
-
-impl Header {
-    const LOOSE_AT: u32 = MAX_ARITY.count_ones();
-    const LEVEL_AT: u32 = Self::LOOSE_AT + Summary::LOOSE_BITS;
-
-    #[inline(always)]
-    pub(crate) fn pack(self) -> Cell {
-        debug_assert!(self.arity <= MAX_ARITY);
-        let Summary { loose, level } = self.summary;
-        let summary = u64::from(level) << Self::LEVEL_AT | u64::from(loose) << Self::LOOSE_AT;
-        Cell::raw(summary | u64::from(self.arity))
-    }
-
-    #[inline(always)]
-    pub(crate) fn unpack(cell: Cell) -> Self {
-        debug_assert_eq!(cell.tag(), Tag::Raw);
-        let bits = cell.as_raw();
-        let loose = (bits >> Self::LOOSE_AT) as u32 & Summary::ANY_LOOSE;
-        let summary = Summary { loose, level: (bits >> Self::LEVEL_AT) as u32 };
-        Self { arity: bits as u32 & MAX_ARITY, summary }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_header_keeps_its_greatest_values() {
-        let summary = Summary { loose: Summary::ANY_LOOSE, level: Summary::ANY_LEVEL };
-        for (arity, summary) in [(MAX_ARITY, Summary::CONSTANT), (0, summary), (MAX_ARITY, summary)]
-        {
-            let header = Header::unpack(Header { arity, summary }.pack());
-            assert_eq!((header.arity, header.summary), (arity, summary));
-        }
-    }
-
-    #[test]
-    fn numbers_too_large_for_a_summary_claim_nothing() {
-        let far = Summary::of(Functor::bound(Index(MAX_NAMES - 1)));
-        assert!(!far.under(MAX_NAMES - 1).is_closed_by(0));
-        assert!(!far.is_closed_by(Summary::ANY_LOOSE));
-        let high = Summary::of(Functor::parameter(Level(MAX_NAMES)));
-        assert!(!high.is_ground_at(Level(MAX_NAMES - 1)));
     }
 }

@@ -160,7 +160,7 @@ impl Control {
     ) -> Result<(), Exceeded> {
         let frame = self.push(heap, slots, 2)?;
         let Continuation { frame: caller, label } = self.continuation;
-        self.stack.set(frame, Cell::pair(label.index() as u32, caller.0));
+        self.stack.set(frame, Cell::pair(label.index() as u32, caller.0 as u32));
         self.stack.set(frame + 1, self.context.0);
         self.continuation.frame = frame;
         Ok(())
@@ -198,7 +198,7 @@ impl Control {
     #[inline(always)]
     fn caller(&self, frame: Address) -> Continuation {
         let (label, frame) = self.stack.get(frame).as_pair();
-        Continuation { frame: Address(frame), label: Label::new(label as usize) }
+        Continuation { frame: Address(frame as usize), label: Label::new(label as usize) }
     }
 
     /// `first` and the continuations of its callers, innermost first.

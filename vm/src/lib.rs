@@ -5,8 +5,9 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `cell`, `sight`, `raw` | the layout of terms and of scopes, and unchecked access to memory and code |
+//! | `cell`, `header`, `sight`, `raw` | the layout of terms and of scopes, and unchecked access to memory and code |
 //! | `heap` | allocation, the trail, β-reduction, and terms going in and out |
+//! | `memo` | visiting shared subterms once |
 //! | `unify` | pattern unification, and the equations that it postpones |
 //! | `control`, `assumptions` | frames, choice points, and assumed clauses |
 //! | `collect` | the garbage collector |
@@ -23,8 +24,10 @@ mod collect;
 mod control;
 mod event;
 mod failure;
+mod header;
 mod heap;
 mod machine;
+mod memo;
 mod raw;
 mod run;
 mod sight;

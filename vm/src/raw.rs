@@ -45,7 +45,7 @@ impl Arena {
 
     #[inline(always)]
     pub(crate) fn top(&self) -> Address {
-        Address(self.top as u32)
+        Address(self.top)
     }
 
     /// Frees everything from `top` on, which must be a top that the arena has had.

@@ -101,6 +101,12 @@ impl Sight {
         self.shared_with(Self(level.0.saturating_sub(1)))
     }
 
+    /// Its parameters but the newest.
+    #[inline]
+    pub(crate) fn outer(self) -> Self {
+        self.before(self.top())
+    }
+
     /// This and one more parameter, if that is newer than the others and the set fits.
     #[inline(always)]
     pub(crate) fn with(self, level: Level) -> Option<Self> {

@@ -12,7 +12,8 @@
 use lp_bytecode::{Exceeded, Index, Level};
 
 use super::{Heap, Place, Region, Rewriter, Visit};
-use crate::cell::{Cell, Functor, Summary};
+use crate::cell::{Cell, Functor};
+use crate::header::Summary;
 use crate::sight::Sight;
 
 /// Nested abstractions over consecutive levels, with no λ between them.
@@ -83,7 +84,7 @@ impl Force {
             (term, inside) = (body, self.enter(level, inside));
         }
         let functor = Functor::lambda(inside.depth - place.depth);
-        Ok(Visit::Rebuild { term, functor, region: inside.region })
+        Ok(Visit::under(functor, term, inside.region))
     }
 }
 
@@ -99,18 +100,18 @@ impl Rewriter for Force {
         place: Place,
     ) -> Result<Visit, Exceeded> {
         let functor = term.functor();
-        Ok(if summary.is_ground_at(Level(self.level.0 - 1)) {
+        Ok(if summary.grounding.is_within(Level(self.level.0 - 1)) {
             Visit::Done(term)
         } else if term.is_variable() && term.sight().top() >= self.level {
-            Visit::under(Functor::APPLY, heap.raise(term, self.level)?, place)
+            Visit::under(Functor::APPLY, heap.raise(term, self.level)?, place.region)
         } else if let Some(level) = self.nested(term) {
             self.lambda(heap, (term, level), place)?
         } else if term.is_variable() || functor.deferred().is_some() {
             Visit::Done(term)
         } else if let Some(level) = functor.as_parameter().filter(|&level| level >= self.level) {
-            Visit::under(self.variable(level, place), term, place)
+            Visit::under(self.variable(level, place), term, place.region)
         } else {
-            Visit::under(functor, term, place)
+            Visit::under(functor, term, place.region)
         })
     }
 }

@@ -12,14 +12,16 @@ mod load;
 mod read;
 mod reduce;
 mod rewrite;
+mod substitute;
 
 use lp_bytecode::{Budget, Exceeded, MAX_ARITY, MAX_NAMES, Symbol};
 
 pub(crate) use self::load::{Literals, Source};
 pub(crate) use self::read::{ReadBack, Sink};
 pub(crate) use self::rewrite::{Place, Region, Rewriter, Visit};
-use crate::cell::{Address, Cell, Functor, Header, Summary, Tag};
+use crate::cell::{Address, Cell, Functor, Tag};
 use crate::failure::Failure;
+use crate::header::{Header, Summary};
 use crate::raw::Arena;
 use crate::sight::Sight;
 use crate::unify::Workspace;
@@ -42,7 +44,7 @@ impl Root {
     pub(crate) const ALL: [Self; 4] = [Self::Postponed, Self::Depth, Self::Deepest, Self::Goal];
 
     pub(crate) fn address(self) -> Address {
-        Address(self as u32)
+        Address(self as usize)
     }
 }
 
@@ -66,6 +68,11 @@ impl Span {
     #[inline(always)]
     pub(crate) fn after(self, words: u32) -> Self {
         Self { start: self.start + words, length: self.length - words }
+    }
+
+    #[inline(always)]
+    pub(crate) fn last_words(self, words: u32) -> Self {
+        Self { start: self.start + (self.length - words), length: words }
     }
 }
 
@@ -277,7 +284,9 @@ impl Heap {
 
     #[inline(always)]
     pub(crate) fn summary(&self, term: Cell) -> Summary {
-        if term.is_variable() || term.is_atom() {
+        if term.is_variable() {
+            Summary::CLOSED
+        } else if term.is_atom() {
             Summary::of(term.functor())
         } else {
             self.header(term).summary
@@ -385,15 +394,24 @@ impl Heap {
         })
     }
 
+    #[inline(always)]
     pub(crate) fn apply_to(&mut self, function: Cell, arguments: Span) -> Result<Cell, Exceeded> {
+        if arguments.length == 0 { Ok(function) } else { self.apply_to_some(function, arguments) }
+    }
+
+    fn apply_to_some(&mut self, function: Cell, arguments: Span) -> Result<Cell, Exceeded> {
         self.apply(function, arguments.length as usize, |heap, i| heap.get(arguments.start + i))
     }
 
     /// Puts `binders` λs around `body`.
+    #[inline(always)]
     pub(crate) fn lambda(&mut self, binders: u32, body: Cell) -> Result<Cell, Exceeded> {
+        if binders == 0 { Ok(body) } else { self.proper_lambda(binders, body) }
+    }
+
+    fn proper_lambda(&mut self, binders: u32, body: Cell) -> Result<Cell, Exceeded> {
         let inner = body.functor().binders();
         match binders + inner {
-            _ if binders == 0 => Ok(body),
             total if total > MAX_NAMES => Err(Exceeded::Memory),
             total => {
                 let body = if inner > 0 { self.get(body.address() + 1) } else { body };

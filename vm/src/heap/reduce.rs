@@ -1,108 +1,14 @@
 //! β-reduction, η, and the unfolding of definitions.
 //!
 //! An application is reduced only when something looks at its head, and remembers its reduct.
-//! Substitution copies just the nodes on the way to the substituted variables, as summaries tell
-//! them from the rest, and leaves the redexes that it makes for later.
 
-use lp_bytecode::{Exceeded, Index, MAX_NAMES};
+use lp_bytecode::{Exceeded, Index};
 
+use super::substitute::loose_head;
 use super::{Heap, Place, Rewriter, Span, Visit};
-use crate::cell::{Cell, Functor, Summary, Tag};
+use crate::cell::{Cell, Functor, Tag};
 use crate::failure::Failure;
-
-/// The functor of the variable with this index, which only absurd nesting could make too large.
-fn bound(index: Option<u32>) -> Result<Functor, Exceeded> {
-    index.filter(|&index| index < MAX_NAMES).map(Index).map(Functor::bound).ok_or(Exceeded::Memory)
-}
-
-/// The number, counted outwards from `place`, of the binder that the head of `term` refers to.
-#[inline(always)]
-fn loose_head(term: Cell, place: Place) -> Option<u32> {
-    let index = (term.tag() == Tag::Bound).then(|| term.functor().index())?;
-    index.0.checked_sub(place.depth)
-}
-
-/// Moves a term under more binders.
-struct Shift(u32);
-
-impl Rewriter for Shift {
-    type Error = Exceeded;
-
-    fn visit(
-        &mut self,
-        _: &mut Heap,
-        term: Cell,
-        summary: Summary,
-        place: Place,
-    ) -> Result<Visit, Exceeded> {
-        Ok(match loose_head(term, place) {
-            _ if summary.is_closed_by(place.depth) => Visit::Done(term),
-            Some(_) => {
-                Visit::under(bound(term.functor().index().0.checked_add(self.0))?, term, place)
-            }
-            None => Visit::under(term.functor(), term, place),
-        })
-    }
-}
-
-/// Replaces the variables of the innermost binders. The last argument is for the innermost.
-struct Substitute(Span);
-
-impl Substitute {
-    /// The argument that takes the place of `head`, not yet shifted; or else the head that does.
-    #[inline(always)]
-    fn replace(&self, heap: &Heap, head: Functor, place: Place) -> Result<Cell, Functor> {
-        let Span { start, length } = self.0;
-        match loose_head(head.atom(), place) {
-            None => Err(head),
-            Some(binder) if binder >= length => Err(Functor::bound(Index(head.index().0 - length))),
-            Some(binder) => Ok(heap.get(start + (length - 1 - binder))),
-        }
-    }
-
-    /// What `atom` becomes, if that is an atom too.
-    #[inline(always)]
-    fn atom(&self, heap: &Heap, atom: Functor, place: Place) -> Option<Functor> {
-        match self.replace(heap, atom, place) {
-            Err(functor) => Some(functor),
-            Ok(value) if !value.is_atom() => None,
-            Ok(value) if value.tag() == Tag::Bound => {
-                bound(value.functor().index().0.checked_add(place.depth)).ok()
-            }
-            Ok(value) => Some(value.functor()),
-        }
-    }
-}
-
-impl Rewriter for Substitute {
-    type Error = Exceeded;
-
-    #[inline(always)]
-    fn visit(
-        &mut self,
-        heap: &mut Heap,
-        term: Cell,
-        summary: Summary,
-        place: Place,
-    ) -> Result<Visit, Exceeded> {
-        if summary.is_closed_by(place.depth) {
-            return Ok(Visit::Done(term));
-        }
-        if term.tag() == Tag::Apply
-            && let function = heap.deref(heap.get(term.address() + 2))
-            && heap.summary(function).is_closed_by(0)
-            && let Some(copy) =
-                heap.rename_arguments(term, function, |heap, atom| self.atom(heap, atom, place))?
-        {
-            return Ok(Visit::Done(copy));
-        }
-        let value = match self.replace(heap, term.functor(), place) {
-            Err(functor) => return Ok(Visit::under(functor, term, place)),
-            Ok(value) => heap.shift(heap.resolve(value), place.depth)?,
-        };
-        Ok(if term.is_atom() { Visit::Done(value) } else { Visit::Apply { term, function: value } })
-    }
-}
+use crate::header::Summary;
 
 /// Takes a term out from under its innermost binder. Fails with `None` if it mentions that.
 struct Strengthen;
@@ -123,11 +29,13 @@ impl Rewriter for Strengthen {
         let term = heap.normalise(term)?;
         Ok(match loose_head(term, place) {
             Some(0) => return Err(None),
-            Some(_) => {
-                Visit::under(Functor::bound(Index(term.functor().index().0 - 1)), term, place)
-            }
+            Some(_) => Visit::under(
+                Functor::bound(Index(term.functor().index().0 - 1)),
+                term,
+                place.region,
+            ),
             None if term.is_variable() => Visit::Done(term),
-            None => Visit::under(term.functor(), term, place),
+            None => Visit::under(term.functor(), term, place.region),
         })
     }
 }
@@ -207,22 +115,11 @@ impl Heap {
             (_, 0) => Ok(function),
             (_, binders) => {
                 let taken = binders.min(arguments.length);
-                let mut substitute = Substitute(Span { length: taken, ..arguments });
-                let mut body = self.get(function.address() + 1);
-                if taken < binders || !self.is_identity(function, substitute.0) {
-                    body = self.rewrite(&mut substitute, body, binders - taken)?;
-                }
+                let body = self.substitute(function, Span { length: taken, ..arguments })?;
                 let function = self.lambda(binders - taken, body)?;
                 self.apply_to(function, arguments.after(taken))
             }
         }
-    }
-
-    /// Whether substituting `arguments` for all the binders of `function` would leave its body as it
-    /// is. That is how a raised variable's value is used under the λs of another, so the two share.
-    fn is_identity(&self, function: Cell, arguments: Span) -> bool {
-        let own = (0..arguments.length).rev().map(|index| Functor::bound(Index(index)).atom());
-        arguments.map(|address| self.get(address)).eq(own) && self.summary(function).is_closed_by(0)
     }
 
     /// Replaces the defined constant at the head of `term` by its body.
@@ -256,20 +153,6 @@ impl Heap {
             };
             self.tick()?;
         }
-    }
-
-    /// `term`, moved under this many more binders.
-    #[inline(always)]
-    pub(crate) fn shift(&mut self, term: Cell, binders: u32) -> Result<Cell, Exceeded> {
-        if binders == 0 || self.summary(term).is_closed_by(0) {
-            return Ok(term);
-        }
-        self.shift_open(term, binders)
-    }
-
-    #[inline(never)]
-    fn shift_open(&mut self, term: Cell, binders: u32) -> Result<Cell, Exceeded> {
-        self.rewrite(&mut Shift(binders), term, 0)
     }
 
     /// The body of a function under `binders` λs, by η if it does not start with that many.

@@ -4,14 +4,11 @@
 //! takes time linear in the size of the term as a graph.
 
 use lp_bytecode::Exceeded;
-use rustc_hash::FxHashMap;
 
 use super::{Heap, Span};
-use crate::cell::{Address, Cell, Functor, Header, Summary, Tag};
-
-/// A subterm is remembered, in case it is shared, if it took this many nodes of work; so small terms
-/// never touch a hash table. Once one has indeed been shared, all are.
-const WORTH_REMEMBERING: u32 = 256;
+use crate::cell::{Address, Cell, Functor};
+use crate::header::{Header, Summary};
+use crate::memo::Memo;
 
 /// Where a subterm stands in the term that is rewritten.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -29,19 +26,35 @@ pub(crate) struct Region(pub(crate) u32);
 pub(crate) enum Visit {
     /// It is replaced by this term.
     Done(Cell),
-    /// It is replaced by `functor` applied to the rewritten children of `term`, which are in `region`.
-    Rebuild { term: Cell, functor: Functor, region: Region },
-    /// It is replaced by `function` applied to the rewritten arguments of `term`.
-    Apply { term: Cell, function: Cell },
+    /// It is replaced by a node with rewritten children.
+    Rebuild(Plan),
+}
+
+/// A node with the rewritten children of `term`, which are in `region`.
+pub(crate) struct Plan {
+    term: Cell,
+    functor: Functor,
+    /// What comes before the children, in an application; or else `NONE`.
+    function: Cell,
+    region: Region,
 }
 
 impl Visit {
-    /// The children of `term` are rewritten, and get `functor` as their head.
+    /// The children of `term` are rewritten in `region`, and get `functor` as their head.
     #[inline(always)]
-    pub(crate) fn under(functor: Functor, term: Cell, place: Place) -> Self {
+    pub(crate) fn under(functor: Functor, term: Cell, region: Region) -> Self {
         match term.is_atom() {
             true => Self::Done(functor.atom()),
-            false => Self::Rebuild { term, functor, region: place.region },
+            false => Self::Rebuild(Plan { term, functor, function: Cell::NONE, region }),
+        }
+    }
+
+    /// The arguments of `term` are rewritten in `region`, and `function` is applied to them.
+    #[inline(always)]
+    pub(crate) fn applied(function: Cell, term: Cell, region: Region) -> Self {
+        match term.is_atom() {
+            true => Self::Done(function),
+            false => Self::Rebuild(Plan { term, functor: Functor::APPLY, function, region }),
         }
     }
 }
@@ -70,26 +83,19 @@ pub(super) struct Copying {
     inside: Place,
     summary: Summary,
     changed: bool,
-    work_before: u32,
 }
 
 impl Heap {
     /// Rewrites `term`, which stands under `depth` binders.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn rewrite<R: Rewriter>(
         &mut self,
         rewriter: &mut R,
         term: Cell,
         depth: u32,
     ) -> Result<Cell, R::Error> {
-        let (term, place) = (self.resolve(term), Place { depth, region: Region::default() });
-        let visit = rewriter.visit(self, term, self.summary(term), place)?;
-        if let Visit::Done(result) = visit {
-            return Ok(result);
-        }
         let base = self.copying.len();
-        let root = self.begin_copy(visit, term, place, 0)?;
-        let result = self.copy(rewriter, root, base);
+        let result = self.copy(rewriter, term, Place { depth, region: Region::default() }, base);
         self.copying.truncate(base);
         result
     }
@@ -123,77 +129,79 @@ impl Heap {
         Ok(Some(Functor::APPLY.at(node)))
     }
 
+    #[inline(always)]
     fn copy<R: Rewriter>(
         &mut self,
         rewriter: &mut R,
-        mut node: Copying,
+        term: Cell,
+        place: Place,
         base: usize,
     ) -> Result<Cell, R::Error> {
-        let mut remembered = FxHashMap::<(Cell, Place), Cell>::default();
-        let (mut work, mut worth_remembering) = (0, WORTH_REMEMBERING);
+        let term = self.resolve(term);
+        let mut node = match rewriter.visit(self, term, self.summary(term), place)? {
+            Visit::Done(result) => return Ok(result),
+            Visit::Rebuild(plan) => self.begin_copy(plan, term, place)?,
+        };
+        let mut rewritten = Memo::new();
         loop {
-            let (child, result, summary) = if let Some(address) = node.rest.next() {
+            while let Some(address) = node.rest.next() {
                 let child = self.resolve(self.get(address));
                 let summary = self.summary(child);
                 match rewriter.visit(self, child, summary, node.inside)? {
-                    Visit::Done(result) if result == child => (child, child, summary),
-                    Visit::Done(result) => (child, result, self.summary(result)),
-                    _ if !remembered.is_empty()
-                        && let Some(&result) = remembered.get(&(child, node.inside)) =>
-                    {
-                        worth_remembering = 1;
-                        (child, result, self.summary(result))
+                    Visit::Done(result) if result == child => self.fill(&mut node, child, summary),
+                    Visit::Done(result) => {
+                        node.changed = true;
+                        self.fill(&mut node, result, self.summary(result));
                     }
-                    visit => {
-                        self.tick()?;
+                    _ if let Some(result) = rewritten.recall((child, node.inside)) => {
+                        rewritten.remember_all();
+                        node.changed |= result != child;
+                        self.fill(&mut node, result, self.summary(result));
+                    }
+                    Visit::Rebuild(plan) => {
+                        self.budget.tick(|| self.bytes() + rewritten.bytes())?;
                         self.copying.push(node);
-                        node = self.begin_copy(visit, child, node.inside, work)?;
-                        work += 1;
-                        continue;
+                        node = self.begin_copy(plan, child, node.inside)?;
                     }
                 }
-            } else {
-                let (finished, (result, summary)) = (node, self.end_copy(node));
-                match (self.copying.len() > base).then(|| self.copying.pop()).flatten() {
-                    Some(parent) => node = parent,
-                    None => return Ok(result),
-                }
-                if work - finished.work_before >= worth_remembering {
-                    remembered.insert((finished.original, node.inside), result);
-                    work = finished.work_before;
-                }
-                (finished.original, result, summary)
-            };
-            self.initialise(node.into, result);
-            node.into = node.into + 1;
-            node.summary = node.summary.join(summary);
-            node.changed |= result != child;
+            }
+            let (original, (result, summary)) = (node.original, self.end_copy(node));
+            match (self.copying.len() > base).then(|| self.copying.pop()).flatten() {
+                Some(parent) => node = parent,
+                None => return Ok(result),
+            }
+            rewritten.note((original, node.inside), result);
+            node.changed |= result != original;
+            self.fill(&mut node, result, summary);
         }
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, node: &mut Copying, child: Cell, summary: Summary) {
+        self.initialise(node.into, child);
+        (node.into, node.summary) = (node.into + 1, node.summary.join(summary));
     }
 
     #[inline(always)]
     fn begin_copy(
         &mut self,
-        visit: Visit,
+        plan: Plan,
         original: Cell,
         place: Place,
-        work_before: u32,
     ) -> Result<Copying, Exceeded> {
-        let (term, functor, function, region) = match visit {
-            Visit::Rebuild { term, functor, region } => (term, functor, None, region),
-            Visit::Apply { term, function } => (term, Functor::APPLY, Some(function), place.region),
-            Visit::Done(_) => unreachable!("a finished visit needs no copy"),
-        };
+        let Plan { term, functor, function, region } = plan;
         let rest = self.children(term);
-        let before = u32::from(functor.tag() == Tag::Apply) + u32::from(function.is_some());
+        let (mut summary, mut before) = (Summary::of(functor), 0);
+        if functor == Functor::APPLY {
+            before = if function == Cell::NONE { 1 } else { 2 };
+        }
         let node = self.allocate_node((before + rest.length) as usize)?;
         if before > 0 {
             self.initialise(node + 1, Cell::NONE);
-        }
-        let mut summary = Summary::of(functor);
-        if let Some(function) = function {
-            self.initialise(node + 2, function);
-            summary = self.summary(function);
+            if before > 1 {
+                self.initialise(node + 2, function);
+                summary = self.summary(function);
+            }
         }
         Ok(Copying {
             original,
@@ -203,7 +211,6 @@ impl Heap {
             inside: Place { depth: place.depth.saturating_add(functor.binders()), region },
             summary,
             changed: functor.at(term.address()) != original,
-            work_before,
         })
     }
 
@@ -212,7 +219,7 @@ impl Heap {
     fn end_copy(&mut self, node: Copying) -> (Cell, Summary) {
         let (start, summary) =
             (node.copy.address(), node.summary.under(node.copy.functor().binders()));
-        let header = Header { arity: node.into.0 - start.0 - 1, summary }.pack();
+        let header = Header { arity: (node.into.0 - start.0 - 1) as u32, summary }.pack();
         if node.changed {
             self.initialise(start, header);
             return (node.copy, summary);

@@ -66,7 +66,7 @@ impl Pace {
         let room = (room.saturating_sub(top) / 4 * 3).max(live / 4);
         let growth = LEAST_GROWTH.max(live * (GROWTH_FACTOR - 1)).min(room);
         let threshold = if self.always_collect { 0 } else { top + growth };
-        self.threshold = Address(u32::try_from(threshold).unwrap_or(u32::MAX));
+        self.threshold = Address(threshold.min(u32::MAX as usize));
         heap.alarm = self.threshold;
     }
 }

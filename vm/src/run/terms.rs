@@ -3,8 +3,9 @@
 use lp_bytecode::{Exceeded, In, List, Out, Symbol};
 
 use super::State;
-use crate::cell::{Cell, Functor, Header, Summary, Tag};
+use crate::cell::{Cell, Functor, Tag};
 use crate::failure::Failure;
+use crate::header::{Header, Summary};
 use crate::heap::Heap;
 use crate::raw::Registers;
 

@@ -10,18 +10,11 @@ mod postpone;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashSet;
-
 use crate::cell::{Address, Cell, Functor, Tag};
 use crate::failure::Failure;
 use crate::heap::{Heap, Span};
+use crate::memo::Memo;
 use crate::sight::Sight;
-
-/// Equations between shared subterms could be met exponentially often. After this many compound
-/// equations, one in every `SAMPLING` is remembered and never decomposed again; so the work is
-/// linear in the number of distinct ones, and small problems never touch a hash table.
-const FORGETFUL_STEPS: u64 = 512;
-const SAMPLING: u64 = 16;
 
 /// Equations between the words of two spans of one length.
 #[derive(Clone, Copy)]
@@ -34,8 +27,6 @@ struct Equations {
 #[derive(Default)]
 pub(crate) struct Workspace {
     equations: Vec<Equations>,
-    /// For comparing, and for unifying.
-    decomposed: [FxHashSet<(Cell, Cell)>; 2],
     scanning: Vec<occurs::Scanning>,
     names: Vec<(Functor, u32)>,
     kept: Vec<Cell>,
@@ -75,7 +66,7 @@ impl Heap {
         }
         if left.is_variable() || right.is_variable() {
             let (variable, value) = if left.is_variable() { (left, right) } else { (right, left) };
-            if self.summary(value).is_ground_at(variable.sight().solid()) {
+            if self.summary(value).grounding.is_within(variable.sight().solid()) {
                 self.bind(variable, value);
                 return Ok(());
             }
@@ -157,7 +148,7 @@ impl Heap {
         base: usize,
     ) -> Result<(), Failure> {
         let mut rest = Equations { left: Span::EMPTY, right: Address::EMPTY };
-        let mut steps = 0;
+        let mut decomposed = Memo::new();
         loop {
             (left, right) = (self.deref(left), self.deref(right));
             let progress = if left == right {
@@ -183,8 +174,9 @@ impl Heap {
                     continue;
                 }
                 Progress::Arguments(left, right) => {
-                    steps += 1;
-                    if steps < FORGETFUL_STEPS || self.is_new::<SOLVE>(left, right, steps)? {
+                    if decomposed.recall((left, right)).is_none() {
+                        self.budget.tick(|| self.bytes() + decomposed.bytes())?;
+                        decomposed.note((left, right), ());
                         if rest.left.length > 0 {
                             self.workspace.equations.push(rest);
                         }
@@ -202,25 +194,6 @@ impl Heap {
             (left, right) = (self.get(rest.left.start), self.get(rest.right));
             rest = Equations { left: rest.left.after(1), right: rest.right + 1 };
         }
-    }
-
-    /// Whether the equation that a long unification meets at this step is still to be decomposed.
-    #[inline(never)]
-    fn is_new<const SOLVE: bool>(
-        &mut self,
-        left: Cell,
-        right: Cell,
-        step: u64,
-    ) -> Result<bool, Failure> {
-        self.tick()?;
-        let decomposed = &mut self.workspace.decomposed[usize::from(SOLVE)];
-        if step == FORGETFUL_STEPS {
-            *decomposed = FxHashSet::default();
-        }
-        Ok(match step % SAMPLING {
-            0 => decomposed.insert((left, right)),
-            _ => !decomposed.contains(&(left, right)),
-        })
     }
 
     /// One step on an equation that is not plainly first-order.

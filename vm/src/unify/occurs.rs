@@ -4,55 +4,59 @@
 //! passed from one variable to the next is looked through only once.
 
 use lp_bytecode::Exceeded;
-use rustc_hash::FxHashSet;
 
-use crate::cell::{Cell, Header, Summary};
-use crate::heap::{Heap, Span};
+use crate::cell::{Cell, Tag};
+use crate::header::{Grounding, Summary};
+use crate::heap::Heap;
+use crate::memo::Memo;
 use crate::sight::Sight;
-
-/// A subterm whose header cannot vouch for it is remembered, in case it is shared, if it took this many nodes.
-const WORTH_REMEMBERING: u32 = 64;
 
 /// A node whose children are being checked.
 #[derive(Clone, Copy)]
 pub(super) struct Scanning {
     term: Cell,
-    rest: Span,
-    /// What the children may mention.
-    sight: Sight,
-    found: Summary,
-    work_before: u32,
+    /// How many of them are left, and what the others have.
+    left: u32,
+    found: Grounding,
 }
 
 /// What a term's head and header say of whether a variable can take it.
 enum Verdict {
     Admitted,
     Refused,
-    /// That depends on its children, which may mention these parameters.
-    Open(Sight),
+    /// That depends on its children.
+    Open,
+    /// That depends only on whether the variable occurs in its children.
+    Enclosed,
 }
 
-/// Judges `term`, which has this `summary`, for `variable`, at a place that may mention `sight`.
+/// Judges `term`, which has this `grounding`, for `variable`, at a place that may mention `sight`.
 #[inline(always)]
-fn judge(variable: Cell, sight: Sight, term: Cell, summary: Summary) -> Verdict {
-    let verdict = |is_admitted| if is_admitted { Verdict::Admitted } else { Verdict::Refused };
-    if summary.is_ground_at(sight.solid()) {
+fn judge(variable: Cell, sight: Sight, term: Cell, grounding: Grounding) -> Verdict {
+    match term.tag() {
+        Tag::Variable if term != variable && sight.includes(term.sight()) => Verdict::Admitted,
+        Tag::Variable => Verdict::Refused,
+        Tag::Constant if !grounding.is_ground() => Verdict::Open,
+        _ => judge_closely(sight, term, grounding),
+    }
+}
+
+#[inline(never)]
+fn judge_closely(sight: Sight, term: Cell, grounding: Grounding) -> Verdict {
+    let functor = term.functor();
+    if grounding.is_within(sight.solid()) {
         Verdict::Admitted
-    } else if term.is_variable() {
-        verdict(term != variable && sight.includes(term.sight()))
-    } else if summary.is_ground() && !summary.is_ground_at(sight.top()) {
+    } else if grounding.is_ground() && !grounding.is_within(sight.top()) {
         Verdict::Refused
-    } else if let Some(inside) = term.functor().deferred() {
-        // The body mentions no more than it sees, which leaves only the occurs check.
-        match sight.includes(inside.before(inside.top())) {
-            true => Verdict::Open(Sight::ALL),
-            false => Verdict::Refused,
-        }
+    } else if let Some(inside) = functor.deferred() {
+        // The body mentions no more than it sees.
+        if sight.includes(inside.outer()) { Verdict::Enclosed } else { Verdict::Refused }
+    } else if functor.as_parameter().is_some_and(|level| !sight.sees(level)) {
+        Verdict::Refused
+    } else if term.is_atom() {
+        Verdict::Admitted
     } else {
-        match term.functor().as_parameter().is_none_or(|level| sight.sees(level)) {
-            true if !term.is_atom() => Verdict::Open(sight),
-            is_admitted => verdict(is_admitted),
-        }
+        Verdict::Open
     }
 }
 
@@ -69,65 +73,81 @@ impl Heap {
         binders: u32,
     ) -> Result<bool, Exceeded> {
         let summary = self.summary(term);
-        match judge(variable, variable.sight(), term, summary) {
-            _ if !summary.is_closed_by(binders) => Ok(false),
+        if !summary.is_closed_by(binders) {
+            return Ok(false);
+        }
+        if summary.grounding.is_within(variable.sight().solid()) {
+            return Ok(true);
+        }
+        match judge(variable, variable.sight(), term, summary.grounding) {
             Verdict::Admitted => Ok(true),
             Verdict::Refused => Ok(false),
-            Verdict::Open(sight) => self.scan(variable, term, sight),
+            Verdict::Open => self.scan(variable, term, None),
+            Verdict::Enclosed => self.scan(variable, term, Some(0)),
         }
     }
 
-    fn scan(&mut self, variable: Cell, term: Cell, sight: Sight) -> Result<bool, Exceeded> {
+    /// Looks through the children of `term`. `enclosed` is how many nodes are waiting outside the
+    /// outermost deferred abstraction around the current one, if there is one.
+    #[inline(never)]
+    fn scan(
+        &mut self,
+        variable: Cell,
+        mut term: Cell,
+        mut enclosed: Option<usize>,
+    ) -> Result<bool, Exceeded> {
         self.workspace.scanning.clear();
-        let (mut work, mut passed) = (1, FxHashSet::default());
-        let mut node = self.begin_scan(term, sight, 0);
+        let (solid, mut passed) = (variable.sight().solid(), Memo::new());
+        let (mut rest, mut found) = (self.children(term), Summary::of(term.functor()).grounding);
         loop {
-            while let Some(address) = node.rest.next() {
+            while let Some(address) = rest.next() {
                 let child = self.resolve(self.get(address));
-                let summary = self.summary(child);
-                match judge(variable, node.sight, child, summary) {
-                    Verdict::Refused => return Ok(false),
-                    Verdict::Open(sight)
-                        if passed.is_empty() || !passed.contains(&(child, sight)) =>
-                    {
-                        self.tick()?;
-                        self.workspace.scanning.push(node);
-                        node = self.begin_scan(child, sight, work);
-                        work += 1;
+                let grounding = self.summary(child).grounding;
+                if !grounding.is_within(solid) {
+                    let sight = if enclosed.is_some() { Sight::ALL } else { variable.sight() };
+                    match judge(variable, sight, child, grounding) {
+                        Verdict::Refused => return Ok(false),
+                        Verdict::Admitted => {}
+                        _ if passed.recall((child, sight)).is_some() => {}
+                        verdict => {
+                            self.budget.tick(|| self.bytes() + passed.bytes())?;
+                            let scanning = &mut self.workspace.scanning;
+                            scanning.push(Scanning { term, left: rest.length, found });
+                            if let (Verdict::Enclosed, None) = (verdict, enclosed) {
+                                enclosed = Some(scanning.len());
+                            }
+                            (term, rest) = (child, self.children(child));
+                            found = Summary::of(child.functor()).grounding;
+                            continue;
+                        }
                     }
-                    _ => node.found = node.found.join(summary),
                 }
+                found = found.join(grounding);
             }
-            let found = self.end_scan(node);
-            if found.is_ground_at(variable.sight().solid()) {
-                work = node.work_before;
-            } else if work - node.work_before >= WORTH_REMEMBERING {
-                passed.insert((node.term, node.sight));
-                work = node.work_before;
-            }
+            found = self.record_grounding(term, found);
+            enclosed = enclosed.filter(|&outside| outside < self.workspace.scanning.len());
             let Some(parent) = self.workspace.scanning.pop() else { return Ok(true) };
-            node = Scanning { found: parent.found.join(found), ..parent };
+            if !found.is_within(solid) {
+                let sight = if enclosed.is_some() { Sight::ALL } else { variable.sight() };
+                passed.note((term, sight), ());
+            }
+            (term, found) = (parent.term, parent.found.join(found));
+            rest = self.fields(term).last_words(parent.left);
         }
     }
 
+    /// Gives the grounding of a node whose head and children have `found`, and records it if new.
     #[inline(always)]
-    fn begin_scan(&self, term: Cell, sight: Sight, work_before: u32) -> Scanning {
-        let found = Summary::of(term.functor());
-        Scanning { term, rest: self.children(term), sight, found, work_before }
-    }
-
-    /// Gives what was found in a node, and records it there if that is news.
-    #[inline(always)]
-    fn end_scan(&mut self, Scanning { term, mut found, .. }: Scanning) -> Summary {
-        if let Some(inside) = term.functor().deferred() {
-            found = found.at_most(inside.before(inside.top()).top());
-        }
-        let Header { arity, summary } = self.header(term);
-        if found.is_ground() && !summary.is_ground() {
-            self.update(
-                term.address(),
-                Header { arity, summary: summary.with_level_of(found) }.pack(),
-            );
+    fn record_grounding(&mut self, term: Cell, mut found: Grounding) -> Grounding {
+        if found.is_ground() {
+            if let Some(inside) = term.functor().deferred() {
+                found = found.at_most(inside.outer().top());
+            }
+            let mut header = self.header(term);
+            if !header.summary.grounding.is_ground() {
+                header.summary.grounding = found;
+                self.update(term.address(), header.pack());
+            }
         }
         found
     }

@@ -7,8 +7,9 @@
 
 use lp_bytecode::{Exceeded, Index};
 
-use crate::cell::{Cell, Functor, Summary, Tag};
+use crate::cell::{Cell, Functor, Tag};
 use crate::failure::Failure;
+use crate::header::Summary;
 use crate::heap::{Heap, Place, Region, Rewriter, Span, Visit};
 use crate::sight::Sight;
 
@@ -118,11 +119,9 @@ impl Abstraction<'_> {
         }
         Ok(match term.is_variable() {
             true => Visit::Done(term),
-            false => Visit::Rebuild {
-                term,
-                functor: Functor::APPLY,
-                region: if all_names { place.region } else { FLEXIBLE },
-            },
+            false => {
+                Visit::under(Functor::APPLY, term, if all_names { place.region } else { FLEXIBLE })
+            }
         })
     }
 
@@ -175,7 +174,8 @@ impl Rewriter for Abstraction<'_> {
         summary: Summary,
         place: Place,
     ) -> Result<Visit, Obstacle> {
-        if summary.is_ground_at(self.variable.sight().solid()) && summary.is_closed_by(place.depth)
+        if summary.grounding.is_within(self.variable.sight().solid())
+            && summary.is_closed_by(place.depth)
         {
             return Ok(Visit::Done(term));
         }
@@ -184,7 +184,7 @@ impl Rewriter for Abstraction<'_> {
             return self.flexible(heap, term, parts, place);
         }
         let functor = self.rename(term.functor(), place.depth);
-        Ok(Visit::under(functor.ok_or(Obstacle::at(place, Failure::Scope))?, term, place))
+        Ok(Visit::under(functor.ok_or(Obstacle::at(place, Failure::Scope))?, term, place.region))
     }
 }
 

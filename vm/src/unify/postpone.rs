@@ -30,7 +30,7 @@ impl Heap {
         while let Some(term) = pending.pop() {
             self.tick()?;
             let term = self.resolve(term);
-            if self.summary(term).is_ground() || !seen.insert(term) {
+            if self.summary(term).grounding.is_ground() || !seen.insert(term) {
                 continue;
             }
             if term.is_variable() {

@@ -1,0 +1,200 @@
+//! Changing de Bruijn indices: substitution and shifting.
+//!
+//! Both copy just the nodes on the way to the indices that change, as summaries tell them from the
+//! rest. Substitution leaves the redexes that it makes for later.
+
+use lp_bytecode::{Exceeded, Index, MAX_NAMES};
+
+use super::{Heap, Place, Rewriter, Span, Visit};
+use crate::cell::{Cell, Functor, Tag};
+use crate::header::{Header, Summary};
+
+/// How many nodes of a body are copied by native recursion. Most bodies need no more, and it is three
+/// times as fast as a [`Rewriter`], which takes care of depth and sharing in the others.
+const SHALLOW_NODES: u32 = 128;
+
+/// The functor of the variable with this index, which only absurd nesting could make too large.
+fn bound(index: Option<u32>) -> Result<Functor, Exceeded> {
+    index.filter(|&index| index < MAX_NAMES).map(Index).map(Functor::bound).ok_or(Exceeded::Memory)
+}
+
+/// The number, counted outwards from `place`, of the binder that the head of `term` refers to.
+#[inline(always)]
+pub(super) fn loose_head(term: Cell, place: Place) -> Option<u32> {
+    let index = (term.tag() == Tag::Bound).then(|| term.functor().index())?;
+    index.0.checked_sub(place.depth)
+}
+
+/// Moves a term under more binders.
+struct Shift(u32);
+
+impl Rewriter for Shift {
+    type Error = Exceeded;
+
+    fn visit(
+        &mut self,
+        _: &mut Heap,
+        term: Cell,
+        summary: Summary,
+        place: Place,
+    ) -> Result<Visit, Exceeded> {
+        Ok(match loose_head(term, place) {
+            _ if summary.is_closed_by(place.depth) => Visit::Done(term),
+            Some(_) => Visit::under(
+                bound(term.functor().index().0.checked_add(self.0))?,
+                term,
+                place.region,
+            ),
+            None => Visit::under(term.functor(), term, place.region),
+        })
+    }
+}
+
+/// Replaces the variables of the innermost binders. The last argument is for the innermost.
+struct Substitute(Span);
+
+impl Substitute {
+    /// The argument that takes the place of `head`, not yet shifted; or else the head that does.
+    #[inline(always)]
+    fn replace(&self, heap: &Heap, head: Functor, place: Place) -> Result<Cell, Functor> {
+        let Span { start, length } = self.0;
+        match loose_head(head.atom(), place) {
+            None => Err(head),
+            Some(binder) if binder >= length => Err(Functor::bound(Index(head.index().0 - length))),
+            Some(binder) => Ok(heap.get(start + (length - 1 - binder))),
+        }
+    }
+
+    /// What `atom` becomes, if that is an atom too.
+    #[inline(always)]
+    fn atom(&self, heap: &Heap, atom: Functor, place: Place) -> Option<Functor> {
+        match self.replace(heap, atom, place) {
+            Err(functor) => Some(functor),
+            Ok(value) if !value.is_atom() => None,
+            Ok(value) if value.tag() == Tag::Bound => {
+                bound(value.functor().index().0.checked_add(place.depth)).ok()
+            }
+            Ok(value) => Some(value.functor()),
+        }
+    }
+}
+
+impl Rewriter for Substitute {
+    type Error = Exceeded;
+
+    #[inline(always)]
+    fn visit(
+        &mut self,
+        heap: &mut Heap,
+        term: Cell,
+        summary: Summary,
+        place: Place,
+    ) -> Result<Visit, Exceeded> {
+        if summary.is_closed_by(place.depth) {
+            return Ok(Visit::Done(term));
+        }
+        if term.tag() == Tag::Apply
+            && let function = heap.deref(heap.get(term.address() + 2))
+            && heap.summary(function).is_closed_by(0)
+            && let Some(copy) =
+                heap.rename_arguments(term, function, |heap, atom| self.atom(heap, atom, place))?
+        {
+            return Ok(Visit::Done(copy));
+        }
+        let value = match self.replace(heap, term.functor(), place) {
+            Err(functor) => return Ok(Visit::under(functor, term, place.region)),
+            Ok(value) => heap.shift(heap.resolve(value), place.depth)?,
+        };
+        Ok(Visit::applied(value, term, place.region))
+    }
+}
+
+impl Heap {
+    /// The body of the λ `function`, with `arguments` for as many of its outermost variables.
+    #[inline(always)]
+    pub(super) fn substitute(&mut self, function: Cell, arguments: Span) -> Result<Cell, Exceeded> {
+        let body = self.resolve(self.get(function.address() + 1));
+        let depth = function.functor().binders() - arguments.length;
+        if self.summary(body).is_closed_by(depth)
+            || (depth == 0 && self.is_identity(function, arguments))
+        {
+            return Ok(body);
+        }
+        self.substitute_in(body, depth, &mut (Substitute(arguments), SHALLOW_NODES))
+    }
+
+    /// Whether substituting `arguments` for all the binders of `function` would leave its body as it
+    /// is. That is how a raised variable's value is used under the λs of another, so the two share.
+    fn is_identity(&self, function: Cell, arguments: Span) -> bool {
+        let own = (0..arguments.length).rev().map(|index| Functor::bound(Index(index)).atom());
+        arguments.map(|address| self.get(address)).eq(own) && self.summary(function).is_closed_by(0)
+    }
+
+    /// Substitutes in `term`, which is resolved and not closed by `depth` binders. The job says how
+    /// many more nodes may be copied here.
+    #[inline(always)]
+    fn substitute_in(
+        &mut self,
+        term: Cell,
+        depth: u32,
+        job: &mut (Substitute, u32),
+    ) -> Result<Cell, Exceeded> {
+        let (substitute, allowance) = job;
+        match term.tag() {
+            Tag::Bound if term.is_atom() => {
+                match substitute.replace(self, term.functor(), Place { depth, ..Place::default() })
+                {
+                    Ok(value) => self.shift(self.resolve(value), depth),
+                    Err(functor) => Ok(functor.atom()),
+                }
+            }
+            Tag::Constant | Tag::Lambda if *allowance > 0 => {
+                *allowance -= 1;
+                self.substitute_below(term, depth, job)
+            }
+            _ => self.rewrite(substitute, term, depth),
+        }
+    }
+
+    /// Copies a node that keeps its head, with the substitution made in its children.
+    fn substitute_below(
+        &mut self,
+        term: Cell,
+        depth: u32,
+        job: &mut (Substitute, u32),
+    ) -> Result<Cell, Exceeded> {
+        let (fields, binders) = (self.fields(term), term.functor().binders());
+        let (node, depth) =
+            (self.allocate(1 + fields.length as usize)?, depth.saturating_add(binders));
+        let (mut into, mut summary) = (node, Summary::CONSTANT);
+        for address in fields {
+            let mut child = self.resolve(self.get(address));
+            let mut inside = self.summary(child);
+            if !inside.is_closed_by(depth) {
+                child = self.substitute_in(child, depth, job)?;
+                inside = self.summary(child);
+            }
+            (into, summary) = (into + 1, summary.join(inside));
+            self.initialise(into, child);
+        }
+        self.initialise(
+            node,
+            Header { arity: fields.length, summary: summary.under(binders) }.pack(),
+        );
+        Ok(term.functor().at(node))
+    }
+
+    /// `term`, moved under this many more binders.
+    #[inline(always)]
+    pub(crate) fn shift(&mut self, term: Cell, binders: u32) -> Result<Cell, Exceeded> {
+        if binders == 0 || self.summary(term).is_closed_by(0) {
+            return Ok(term);
+        }
+        self.shift_open(term, binders)
+    }
+
+    #[inline(never)]
+    fn shift_open(&mut self, term: Cell, binders: u32) -> Result<Cell, Exceeded> {
+        self.rewrite(&mut Shift(binders), term, 0)
+    }
+}
