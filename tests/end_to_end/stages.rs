@@ -97,3 +97,16 @@ fn a_term_that_is_exponential_as_a_tree_is_translated_as_a_graph() {
     let answer = folder.run("lfvm sig.lfo --check --query 'D : top'").success();
     assert_eq!(answer.matches("double/s").count(), 60);
 }
+
+#[test]
+fn clauses_are_told_apart_under_lambdas_and_definitions() {
+    let folder = Folder::with(
+        "tm : type.  unit : tm.  box : tm -> tm.  pair : tm -> tm -> tm.  twin = [x] pair x x.
+         shape : (tm -> tm) -> type.
+         variable : shape [x] x.  constant : shape [x] unit.  boxed : shape [x] box x.
+         deeper : shape [x] box (box (M x)).  defined : shape [x] twin (M x).",
+    );
+    let listing = folder.run("lfc sig.elf --emit asm").to_string();
+    let dispatch = &listing[listing.rfind("  L1:").unwrap()..];
+    assert_snapshot!("index_under_lambdas", dispatch);
+}

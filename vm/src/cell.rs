@@ -133,8 +133,9 @@ impl Functor {
         }
     }
 
+    /// What tells it from the others with its tag.
     #[inline(always)]
-    fn number(self) -> u32 {
+    pub(crate) fn number(self) -> u32 {
         self.0 >> TAG_BITS
     }
 

@@ -1,7 +1,7 @@
 //! What a clause's head demands of a goal, read off the clause's code.
 //!
 //! Reading the code itself leaves no separate description to store, or to disagree with it. λs
-//! are looked through, by the switches too: the head of `[x] c x` is `c`.
+//! and definitions are looked through, by the switches too: the head of `[x] c x` is `c`.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
@@ -68,6 +68,8 @@ enum Content {
     Place(Step),
     Capture(u32),
     Literal(Term),
+    /// A part of a definition's body, in which a bound variable may stand for anything.
+    Template(Term),
     /// A constant, applied to the parts from `start` to `end`.
     Built {
         symbol: Symbol,
@@ -111,6 +113,41 @@ impl Contents {
             }
             _ => Content::Other,
         }
+    }
+}
+
+impl Content {
+    /// This, past the λs of a literal and the definitions at its head.
+    fn exposed(mut self, program: &Program) -> Self {
+        /// Only a faulty program has definitions that never end.
+        const MAX_STEPS: usize = 256;
+
+        let literals = program.literals();
+        for _ in 0..MAX_STEPS {
+            let symbol = match self {
+                Self::Built { symbol, .. } => symbol,
+                Self::Literal(term) | Self::Template(term) => match literals.head(term) {
+                    Head::Constant(symbol) => symbol,
+                    Head::Lambda => {
+                        self = self.with_term(literals.arguments(term)[0]);
+                        continue;
+                    }
+                    _ if matches!(self, Self::Literal(_)) => return Self::Bound,
+                    _ => return Self::Other,
+                },
+                _ => return self,
+            };
+            match program.definition(symbol) {
+                Some(body) => self = Self::Template(body),
+                None => return self,
+            }
+        }
+        Self::Other
+    }
+
+    /// Another part of the same literal or template.
+    fn with_term(self, term: Term) -> Self {
+        if matches!(self, Self::Literal(_)) { Self::Literal(term) } else { Self::Template(term) }
     }
 }
 
@@ -215,31 +252,25 @@ impl Paths {
         /// A term is a graph, which could be large as a tree even this near its root.
         const MAX_DEMANDS: usize = 64;
 
-        let literals = program.literals();
-        let (symbol, built, literal) = match term {
-            _ if step.depth > 0 && pattern.demands.len() >= MAX_DEMANDS => return,
-            Content::Built { symbol, start, end } => (symbol, &parts[start..end], &[][..]),
+        if step.depth > 0 && pattern.demands.len() >= MAX_DEMANDS {
+            return;
+        }
+        let (literals, term) = (program.literals(), term.exposed(program));
+        let (symbol, built, stored) = match term {
             Content::Bound => return pattern.demands.push((self.path(step), Demand::Name)),
-            Content::Literal(mut term) => {
-                while let (Head::Lambda, &[body]) = (literals.head(term), literals.arguments(term))
-                {
-                    term = body;
-                }
-                match literals.head(term) {
-                    Head::Constant(symbol) => (symbol, &[][..], literals.arguments(term)),
-                    _ => return self.demand_term(program, parts, step, Content::Bound, pattern),
-                }
+            Content::Built { symbol, start, end } => (symbol, &parts[start..end], &[][..]),
+            Content::Literal(node) | Content::Template(node)
+                if let Head::Constant(symbol) = literals.head(node) =>
+            {
+                (symbol, &[][..], literals.arguments(node))
             }
             _ => return,
         };
-        if program.definition(symbol).is_none()
-            && let Some(first) = self.demand(step, symbol, pattern)
-        {
-            let arguments =
-                built.iter().copied().chain(literal.iter().map(|&t| Content::Literal(t)));
-            for (argument, inner) in (0..).zip(arguments) {
-                self.demand_term(program, parts, Step { argument, ..first }, inner, pattern);
-            }
+        let Some(first) = self.demand(step, symbol, pattern) else { return };
+        let arguments =
+            built.iter().copied().chain(stored.iter().map(|&node| term.with_term(node)));
+        for (argument, inner) in (0..).zip(arguments) {
+            self.demand_term(program, parts, Step { argument, ..first }, inner, pattern);
         }
     }
 }

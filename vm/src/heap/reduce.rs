@@ -27,7 +27,7 @@ impl Rewriter for Strengthen {
             return Ok(Visit::Done(term));
         }
         let term = heap.normalise(term)?;
-        Ok(match loose_head(term, place) {
+        Ok(match loose_head(term, place.depth) {
             Some(0) => return Err(None),
             Some(_) => Visit::under(
                 Functor::bound(Index(term.functor().index().0 - 1)),
@@ -56,29 +56,37 @@ impl Heap {
         if term.functor() == Functor::APPLY { self.reduce::<false>(term) } else { Ok(term) }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn reduce<const FORCE: bool>(&mut self, term: Cell) -> Result<Cell, Exceeded> {
-        let term = self.reduce_head(term)?;
+        let is_flexible = term.functor() == Functor::APPLY
+            && self.deref(self.get(term.address() + 2)).is_variable();
+        let term = if is_flexible { term } else { self.reduce_head(term)? };
         match term.functor().deferred() {
             Some(sight) if FORCE => self.force(term, sight),
             _ => Ok(term),
         }
     }
 
+    #[inline(never)]
     fn reduce_head(&mut self, mut term: Cell) -> Result<Cell, Exceeded> {
         // The applications whose function is being reduced. This is never re-entered.
         self.redexes.clear();
         loop {
-            if term.functor() == Functor::APPLY
+            let redex = if term.functor() == Functor::APPLY
                 && let function = self.resolve(self.get(term.address() + 2))
                 && !function.is_variable()
             {
                 self.tick()?;
-                self.redexes.push(term);
-                term = function;
-                continue;
-            }
-            let Some(redex) = self.redexes.pop() else { return Ok(term) };
+                let redex = std::mem::replace(&mut term, function);
+                if function.functor() == Functor::APPLY {
+                    self.redexes.push(redex);
+                    continue;
+                }
+                redex
+            } else {
+                let Some(redex) = self.redexes.pop() else { return Ok(term) };
+                redex
+            };
             let reduct = self.contract(term, self.fields(redex).after(2))?;
             term = self.resolve(reduct);
             // Faulty code can make a redex its own reduct. It then loops here, under the limits.
@@ -192,10 +200,7 @@ impl Heap {
         let mut pending = vec![(term, None)];
         while let Some((term, expected)) = pending.pop() {
             let (binders, body) = self.under_lambdas(term)?;
-            let head = match (
-                body.tag(),
-                loose_head(body, Place { depth: binders, ..Place::default() }),
-            ) {
+            let head = match (body.tag(), loose_head(body, binders)) {
                 (Tag::Parameter, _) => body.functor(),
                 (_, Some(binder)) => Functor::bound(Index(binder)),
                 _ => return Ok(None),

@@ -9,20 +9,20 @@ use super::{Heap, Place, Rewriter, Span, Visit};
 use crate::cell::{Cell, Functor, Tag};
 use crate::header::{Header, Summary};
 
-/// How many nodes of a body are copied by native recursion. Most bodies need no more, and it is three
-/// times as fast as a [`Rewriter`], which takes care of depth and sharing in the others.
-const SHALLOW_NODES: u32 = 128;
+/// How many nodes of a body are copied by native recursion. Most bodies need no more, and it is twice
+/// as fast as a [`Rewriter`], which takes care of depth and sharing in the others.
+const SMALL_BODY: u32 = 256;
 
 /// The functor of the variable with this index, which only absurd nesting could make too large.
 fn bound(index: Option<u32>) -> Result<Functor, Exceeded> {
     index.filter(|&index| index < MAX_NAMES).map(Index).map(Functor::bound).ok_or(Exceeded::Memory)
 }
 
-/// The number, counted outwards from `place`, of the binder that the head of `term` refers to.
+/// The binder that the head of `term` refers to, counted outwards past the `depth` around it.
 #[inline(always)]
-pub(super) fn loose_head(term: Cell, place: Place) -> Option<u32> {
+pub(super) fn loose_head(term: Cell, depth: u32) -> Option<u32> {
     let index = (term.tag() == Tag::Bound).then(|| term.functor().index())?;
-    index.0.checked_sub(place.depth)
+    index.0.checked_sub(depth)
 }
 
 /// Moves a term under more binders.
@@ -38,7 +38,7 @@ impl Rewriter for Shift {
         summary: Summary,
         place: Place,
     ) -> Result<Visit, Exceeded> {
-        Ok(match loose_head(term, place) {
+        Ok(match loose_head(term, place.depth) {
             _ if summary.is_closed_by(place.depth) => Visit::Done(term),
             Some(_) => Visit::under(
                 bound(term.functor().index().0.checked_add(self.0))?,
@@ -56,9 +56,9 @@ struct Substitute(Span);
 impl Substitute {
     /// The argument that takes the place of `head`, not yet shifted; or else the head that does.
     #[inline(always)]
-    fn replace(&self, heap: &Heap, head: Functor, place: Place) -> Result<Cell, Functor> {
+    fn replace(&self, heap: &Heap, head: Functor, depth: u32) -> Result<Cell, Functor> {
         let Span { start, length } = self.0;
-        match loose_head(head.atom(), place) {
+        match loose_head(head.atom(), depth) {
             None => Err(head),
             Some(binder) if binder >= length => Err(Functor::bound(Index(head.index().0 - length))),
             Some(binder) => Ok(heap.get(start + (length - 1 - binder))),
@@ -68,7 +68,7 @@ impl Substitute {
     /// What `atom` becomes, if that is an atom too.
     #[inline(always)]
     fn atom(&self, heap: &Heap, atom: Functor, place: Place) -> Option<Functor> {
-        match self.replace(heap, atom, place) {
+        match self.replace(heap, atom, place.depth) {
             Err(functor) => Some(functor),
             Ok(value) if !value.is_atom() => None,
             Ok(value) if value.tag() == Tag::Bound => {
@@ -101,11 +101,55 @@ impl Rewriter for Substitute {
         {
             return Ok(Visit::Done(copy));
         }
-        let value = match self.replace(heap, term.functor(), place) {
+        let value = match self.replace(heap, term.functor(), place.depth) {
             Err(functor) => return Ok(Visit::under(functor, term, place.region)),
             Ok(value) => heap.shift(heap.resolve(value), place.depth)?,
         };
         Ok(Visit::applied(value, term, place.region))
+    }
+}
+
+/// A substitution by native recursion. It fails with `None` on a body that is not small and simple.
+struct Attempt {
+    substitute: Substitute,
+    /// How many more nodes it may copy.
+    allowance: u32,
+}
+
+impl Attempt {
+    /// Substitutes in `term`, which is resolved and not closed by the `depth` binders around it.
+    #[inline(always)]
+    fn term(&mut self, heap: &mut Heap, term: Cell, depth: u32) -> Result<Cell, Option<Exceeded>> {
+        match self.substitute.replace(heap, term.functor(), depth) {
+            Ok(value) if term.is_atom() => Ok(heap.shift(heap.resolve(value), depth)?),
+            Ok(_) => Err(None),
+            Err(functor) if term.is_atom() => Ok(functor.atom()),
+            Err(functor) => self.node(heap, functor.at(term.address()), depth),
+        }
+    }
+
+    /// Copies the node of `term`, whose head is already the right one.
+    fn node(&mut self, heap: &mut Heap, term: Cell, depth: u32) -> Result<Cell, Option<Exceeded>> {
+        self.allowance = self.allowance.checked_sub(1).ok_or(None)?;
+        let (fields, binders) = (heap.fields(term), term.functor().binders());
+        let (node, depth) =
+            (heap.allocate(1 + fields.length as usize)?, depth.saturating_add(binders));
+        let (mut into, mut summary) = (node, Summary::of(term.functor()));
+        for address in fields {
+            let mut child = heap.resolve(heap.get(address));
+            let mut inside = heap.summary(child);
+            if !inside.is_closed_by(depth) {
+                child = self.term(heap, child, depth)?;
+                inside = heap.summary(child);
+            }
+            (into, summary) = (into + 1, summary.join(inside));
+            heap.initialise(into, child);
+        }
+        heap.initialise(
+            node,
+            Header { arity: fields.length, summary: summary.under(binders) }.pack(),
+        );
+        Ok(term.functor().at(node))
     }
 }
 
@@ -120,7 +164,12 @@ impl Heap {
         {
             return Ok(body);
         }
-        self.substitute_in(body, depth, &mut (Substitute(arguments), SHALLOW_NODES))
+        let mut attempt = Attempt { substitute: Substitute(arguments), allowance: SMALL_BODY };
+        match attempt.term(self, body, depth) {
+            Ok(result) => Ok(result),
+            Err(None) => self.rewrite(&mut attempt.substitute, body, depth),
+            Err(Some(exceeded)) => Err(exceeded),
+        }
     }
 
     /// Whether substituting `arguments` for all the binders of `function` would leave its body as it
@@ -128,60 +177,6 @@ impl Heap {
     fn is_identity(&self, function: Cell, arguments: Span) -> bool {
         let own = (0..arguments.length).rev().map(|index| Functor::bound(Index(index)).atom());
         arguments.map(|address| self.get(address)).eq(own) && self.summary(function).is_closed_by(0)
-    }
-
-    /// Substitutes in `term`, which is resolved and not closed by `depth` binders. The job says how
-    /// many more nodes may be copied here.
-    #[inline(always)]
-    fn substitute_in(
-        &mut self,
-        term: Cell,
-        depth: u32,
-        job: &mut (Substitute, u32),
-    ) -> Result<Cell, Exceeded> {
-        let (substitute, allowance) = job;
-        match term.tag() {
-            Tag::Bound if term.is_atom() => {
-                match substitute.replace(self, term.functor(), Place { depth, ..Place::default() })
-                {
-                    Ok(value) => self.shift(self.resolve(value), depth),
-                    Err(functor) => Ok(functor.atom()),
-                }
-            }
-            Tag::Constant | Tag::Lambda if *allowance > 0 => {
-                *allowance -= 1;
-                self.substitute_below(term, depth, job)
-            }
-            _ => self.rewrite(substitute, term, depth),
-        }
-    }
-
-    /// Copies a node that keeps its head, with the substitution made in its children.
-    fn substitute_below(
-        &mut self,
-        term: Cell,
-        depth: u32,
-        job: &mut (Substitute, u32),
-    ) -> Result<Cell, Exceeded> {
-        let (fields, binders) = (self.fields(term), term.functor().binders());
-        let (node, depth) =
-            (self.allocate(1 + fields.length as usize)?, depth.saturating_add(binders));
-        let (mut into, mut summary) = (node, Summary::CONSTANT);
-        for address in fields {
-            let mut child = self.resolve(self.get(address));
-            let mut inside = self.summary(child);
-            if !inside.is_closed_by(depth) {
-                child = self.substitute_in(child, depth, job)?;
-                inside = self.summary(child);
-            }
-            (into, summary) = (into + 1, summary.join(inside));
-            self.initialise(into, child);
-        }
-        self.initialise(
-            node,
-            Header { arity: fields.length, summary: summary.under(binders) }.pack(),
-        );
-        Ok(term.functor().at(node))
     }
 
     /// `term`, moved under this many more binders.

@@ -219,14 +219,8 @@ impl State {
             Execute { predicate } => self.call(code, registers, cursor, predicate)?,
             Proceed {} => cursor.jump(control.continuation.label),
 
-            Switch { subject, flexible, otherwise, first, targets } => {
-                let case = |symbol| select::in_table(first, targets, symbol);
-                cursor.jump(select::switch(heap, registers, subject, [flexible, otherwise], case)?);
-            }
-            SwitchSparse { subject, flexible, otherwise, cases } => {
-                let case = |symbol| cases.search(symbol);
-                cursor.jump(select::switch(heap, registers, subject, [flexible, otherwise], case)?);
-            }
+            switch @ Switch { .. } => self.switch(registers, cursor, switch)?,
+            switch @ SwitchSparse { .. } => self.switch(registers, cursor, switch)?,
             Select { subject, argument, target } => {
                 registers.set(target, select::argument(heap, registers.get(subject), argument)?);
             }
@@ -306,6 +300,23 @@ impl State {
         cursor.jump(entry.start);
         if self.pace.is_due(&self.heap) {
             self.keep_house(code.image, &mut registers.0[..entry.arity as usize])?;
+        }
+        // Most procedures start with a switch, which then needs no turn of the loop.
+        if let switch @ Instruction::Switch { .. } = { *cursor }.fetch() {
+            self.switch(registers, cursor, switch)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn switch(
+        &mut self,
+        registers: &mut Registers,
+        cursor: &mut Cursor,
+        switch: Instruction,
+    ) -> Result<(), Exceeded> {
+        if let Some(target) = select::branch(&mut self.heap, registers, switch)? {
+            cursor.jump(target);
         }
         Ok(())
     }

@@ -94,7 +94,7 @@ impl State {
         self.heap.alarm = self.pace.threshold;
         if self.heap.cells.top() >= self.pace.threshold {
             self.count_memory();
-            self.assumptions.forget();
+            self.assumptions.index.forget();
             collect(&mut self.heap, &mut self.control, image, arguments);
             self.pace.collections += 1;
             self.pace.schedule_collection(&mut self.heap, self.control.live_words());
@@ -103,7 +103,8 @@ impl State {
     }
 
     pub(crate) fn count_memory(&mut self) -> usize {
-        self.heap.other_bytes = self.control.bytes() + self.assumptions.bytes() + self.table_bytes;
+        self.heap.other_bytes =
+            self.control.bytes() + self.assumptions.index.bytes() + self.table_bytes;
         self.pace.peak_bytes = self.pace.peak_bytes.max(self.heap.bytes());
         self.heap.bytes()
     }

@@ -12,15 +12,29 @@ use crate::event::{Port, Tried};
 use crate::heap::Heap;
 use crate::raw::{Cursor, Registers};
 
+/// Where `instruction` leads, if it is a switch.
 #[inline(always)]
-pub(super) fn in_table(first: Symbol, targets: List<Label>, symbol: Symbol) -> Option<Label> {
-    targets.get(symbol.index().wrapping_sub(first.index()))
+pub(super) fn branch(
+    heap: &mut Heap,
+    registers: &mut Registers,
+    instruction: Instruction,
+) -> Result<Option<Label>, Exceeded> {
+    Ok(Some(match instruction {
+        Instruction::Switch { subject, flexible, otherwise, first, targets } => {
+            let case = |symbol: Symbol| targets.get(symbol.index().wrapping_sub(first.index()));
+            switch(heap, registers, subject, [flexible, otherwise], case)?
+        }
+        Instruction::SwitchSparse { subject, flexible, otherwise, cases } => {
+            switch(heap, registers, subject, [flexible, otherwise], |symbol| cases.search(symbol))?
+        }
+        _ => return Ok(None),
+    }))
 }
 
 /// Where a switch on `subject` leads. The register is left reduced, but a definition in it stays
 /// folded, since a clause may pass it on to an answer.
 #[inline(always)]
-pub(super) fn switch(
+fn switch(
     heap: &mut Heap,
     registers: &mut Registers,
     subject: In,
@@ -85,9 +99,9 @@ impl State {
         let Some(newest) = Assumption::newest(self.control.context) else {
             return Ok(procedure.otherwise);
         };
-        self.assumptions.catch_up(&self.heap, code.image, newest);
+        self.assumptions.index.catch_up(&self.heap, code.image, newest);
         let arguments = keys.iter().map(|key| registers.get(key));
-        let candidates = self.assumptions.candidates(&mut self.heap, predicate, arguments)?;
+        let candidates = self.assumptions.index.candidates(&mut self.heap, predicate, arguments)?;
         self.next_assumption::<TRACED>(code.image, registers, procedure, candidates)
     }
 
@@ -100,7 +114,7 @@ impl State {
     ) -> Result<Label, Stop> {
         self.control.pop_choice(&mut self.heap);
         if let Some(newest) = Assumption::newest(self.control.context) {
-            self.assumptions.catch_up(&self.heap, code.image, newest);
+            self.assumptions.index.catch_up(&self.heap, code.image, newest);
         }
         let candidates = Candidates::unpack(registers.get(In(procedure.candidates())));
         self.next_assumption::<TRACED>(code.image, registers, procedure, candidates)
@@ -114,7 +128,7 @@ impl State {
         procedure: Procedure,
         mut candidates: Candidates,
     ) -> Result<Label, Stop> {
-        let Some((assumption, start)) = self.assumptions.take(&mut candidates) else {
+        let Some((assumption, start)) = self.assumptions.index.take(&mut candidates) else {
             return Ok(procedure.otherwise);
         };
         if !candidates.is_empty()
@@ -142,19 +156,7 @@ impl State {
         registers: &mut Registers,
         label: Label,
     ) -> Result<bool, Exceeded> {
-        let heap = &mut self.heap;
-        let next = match Cursor::new(image, label).fetch() {
-            Instruction::Switch { subject, flexible, otherwise, first, targets } => {
-                let case = |symbol| in_table(first, targets, symbol);
-                switch(heap, registers, subject, [flexible, otherwise], case)?
-            }
-            Instruction::SwitchSparse { subject, flexible, otherwise, cases } => {
-                switch(heap, registers, subject, [flexible, otherwise], |symbol| {
-                    cases.search(symbol)
-                })?
-            }
-            _ => label,
-        };
-        Ok(next == Image::FAIL)
+        let next = branch(&mut self.heap, registers, Cursor::new(image, label).fetch())?;
+        Ok(next.unwrap_or(label) == Image::FAIL)
     }
 }

@@ -158,6 +158,8 @@ impl Heap {
                     return Err(self.clash(left.functor(), right.functor()));
                 }
                 Progress::Arguments(left, right)
+            } else if left.functor() == right.functor() && left.tag() == Tag::Lambda {
+                Progress::Arguments(left, right)
             } else if SOLVE
                 && (left.is_variable() || right.is_variable())
                 && are_reduced(left, right)
@@ -204,9 +206,12 @@ impl Heap {
         right: Cell,
     ) -> Result<Progress, Failure> {
         self.tick()?;
-        let (left, right) = (self.normalise(left)?, self.normalise(right)?);
-        // Normalising the right may have raised the variable on the left.
-        let left = self.normalise(left)?;
+        let (mut left, given) = (self.normalise(left)?, right);
+        let right = self.normalise(given)?;
+        if right != given {
+            // That may have raised the variable on the left.
+            left = self.normalise(left)?;
+        }
         let has_variable = left.is_variable() || right.is_variable();
         if left == right || (SOLVE && has_variable && self.try_to_bind(left, right)?) {
             return Ok(Progress::Solved);
