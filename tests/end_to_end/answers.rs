@@ -89,6 +89,17 @@ fn a_variable_that_is_never_a_pattern_still_gets_a_dependent_type() {
 }
 
 #[test]
+fn a_constraint_has_the_parameters_of_the_proof_that_shares_its_variable() {
+    let source =
+        "nat : type. tm : type. p : ((tm -> tm) -> tm) -> tm -> type. p/i : p ([f] F X) X.";
+    let goal = "D : {x:tm} {y:tm} p ([f] f x) (Y y)";
+    assert_eq!(
+        answers(&mut compile(source, Translation::Twelf), goal, Options::new()),
+        ["Y = [x:tm] Y x; D = [x:tm] [y:tm] p/i. Constraint: X1 x1 x2 (Y x2) = x_1 x1."]
+    );
+}
+
+#[test]
 fn a_proof_may_ignore_a_parameter() {
     let goal = "D : of (lam [x] lam [y] lam [z] unit) T";
     let options = Options::new();

@@ -4,7 +4,7 @@
 //! pass looks at them all. It only runs for an answer that has such a term, or a constraint.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use lp_bytecode as bytecode;
+use lp_bytecode::{self as bytecode, Level, Unknown};
 use rustc_hash::FxHashMap;
 
 use super::context::{Context, Free, Referent};
@@ -32,6 +32,8 @@ enum Form {
 pub(super) struct Shapes {
     forms: PrimaryMap<Shape, Form>,
     variables: FxHashMap<Free, Shape>,
+    /// The parameters that each unknown may mention, which are the same wherever it occurs.
+    seen: FxHashMap<(Unknown, Level), Shape>,
     equations: Vec<Shape>,
     of_types: FxHashMap<Term, Shape>,
     of_nodes: FxHashMap<(bytecode::Term, Surroundings), Shape>,
@@ -48,6 +50,24 @@ impl Shapes {
 
     fn variable(&mut self, free: Free) -> Shape {
         *self.variables.entry(free).or_insert_with(|| self.forms.push(Form::Open))
+    }
+
+    /// Relates the parameters of `context` to those around other occurrences of `unknown`.
+    fn see(
+        &mut self,
+        unknown: Unknown,
+        top: Level,
+        context: &Context<Shape>,
+    ) -> Result<(), NoInverse> {
+        for level in (1..=top.0).map(Level) {
+            let here = match context.resolve(bytecode::Head::Parameter(level)) {
+                Some(Referent::Bound(_, shape)) => shape,
+                _ => self.variable(Free::Parameter(context.place(), level)),
+            };
+            let elsewhere = *self.seen.entry((unknown, level)).or_insert(here);
+            self.unify(here, elsewhere)?;
+        }
+        Ok(())
     }
 
     /// The representative of `shape`, and its form.
@@ -199,7 +219,7 @@ impl Inverter<'_, '_> {
         node: bytecode::Term,
         expected: Shape,
     ) -> Result<(), Error> {
-        self.budget.tick(|| shapes.of_nodes.capacity() * 48)?;
+        self.budget.tick(|| (shapes.of_nodes.capacity() + shapes.seen.capacity()) * 48)?;
         let terms = &self.problem.answer.terms;
         let (head, arguments) = (terms.head(node), terms.arguments(node));
         let mut shape = match context.resolve(head) {
@@ -218,6 +238,9 @@ impl Inverter<'_, '_> {
         let key = (node, (!self.is_closed(node)).then(|| (context.place(), context.get(Index(0)))));
         if let Some(&known) = shapes.of_nodes.get(&key) {
             return Ok(shapes.unify(known, expected)?);
+        }
+        if let bytecode::Head::Unknown(unknown) = head {
+            shapes.see(unknown, self.problem.answer.unknowns[unknown], context)?;
         }
         for &argument in arguments {
             let domain;
