@@ -44,18 +44,21 @@ pub struct Terms {
 
 impl Terms {
     /// Adds a node, whose arguments are already in this store.
+    #[inline]
     pub fn push(&mut self, head: Head, arguments: &[Term]) -> Term {
-        self.arguments.extend_from_slice(arguments);
+        arguments.iter().for_each(|&argument| self.arguments.push(argument));
         self.nodes.push(Node { head, end: self.arguments.len() as u32 });
         Term::new(self.nodes.len() - 1)
     }
 
     /// The head of `term`.
+    #[inline]
     pub fn head(&self, term: Term) -> Head {
         self.nodes[term.index()].head
     }
 
     /// The arguments of `term`.
+    #[inline]
     pub fn arguments(&self, term: Term) -> &[Term] {
         let start = term.index().checked_sub(1).map_or(0, |before| self.nodes[before].end);
         &self.arguments[start as usize..self.nodes[term.index()].end as usize]

@@ -144,14 +144,20 @@ impl<'a, 's> Inverter<'a, 's> {
     }
 
     /// `inv↓(node; expected; Θ)`.
+    #[inline]
     pub(super) fn check(
         &mut self,
         node: bytecode::Term,
         expected: Expected,
     ) -> Result<Term, Error> {
-        if let Some(found) = self.nodes[node.index()].inverse {
-            return self.agree(found, expected);
+        match self.nodes[node.index()].inverse {
+            Some(found) if found.skeleton == expected.ty => Ok(found.term),
+            Some(found) => self.agree(found, expected),
+            None => self.check_afresh(node, expected),
         }
+    }
+
+    fn check_afresh(&mut self, node: bytecode::Term, expected: Expected) -> Result<Term, Error> {
         self.tick()?;
         self.depth += 1;
         let term = stack::grow(|| match self.problem.answer.terms.head(node) {
@@ -165,8 +171,7 @@ impl<'a, 's> Inverter<'a, 's> {
     /// inv-abs: the binder's type is the domain of the expected type.
     fn abstraction(&mut self, node: bytecode::Term, expected: Expected) -> Result<Term, Error> {
         let ty = expected.force(self.scratch);
-        let ty = self.scratch.expose(ty);
-        let View::Pi(_, binder) = self.scratch.view(ty) else {
+        let Some(binder) = self.domain(ty) else {
             return Err(NoInverse::Abstraction(self.describe(ty)).into());
         };
         let terms = &self.problem.answer.terms;
@@ -299,11 +304,13 @@ impl<'a, 's> Inverter<'a, 's> {
     }
 
     /// The binder of `ty`, if that is a function type.
-    pub(super) fn domain(&mut self, ty: Term) -> Option<Binder> {
-        let ty = self.scratch.expose(ty);
-        match self.scratch.view(ty) {
-            View::Pi(_, binder) => Some(binder),
-            _ => None,
+    #[inline(always)]
+    pub(super) fn domain(&mut self, mut ty: Term) -> Option<Binder> {
+        loop {
+            match self.scratch.view(ty) {
+                View::Pi(_, binder) => return Some(binder),
+                _ => ty = self.scratch.unfold(ty)?,
+            }
         }
     }
 

@@ -6,6 +6,8 @@ use cranelift_entity::{EntityRef, entity_impl};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use super::store::widen;
+
 /// The name of a constant or a bound variable.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Name(u32);
@@ -17,7 +19,8 @@ pub(crate) struct Names {
     first: usize,
     text: String,
     ends: Vec<usize>,
-    table: HashTable<Name>,
+    /// With its hash, a name is told from others and moved without a look at its text.
+    table: HashTable<(Name, u32)>,
 }
 
 impl Names {
@@ -43,27 +46,34 @@ impl Names {
         name.index() >= self.first
     }
 
+    #[inline]
     pub(crate) fn text(&self, name: Name) -> &str {
-        slice(&self.text, &self.ends, name.index() - self.first)
+        let position = name.index() - self.first;
+        let start = position.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[position]]
     }
 
     pub(crate) fn find(&self, text: &str) -> Option<Name> {
-        self.table.find(FxBuildHasher.hash_one(text), |&name| self.text(name) == text).copied()
+        self.find_hashed(text, hash(text))
+    }
+
+    fn find_hashed(&self, text: &str, hash: u32) -> Option<Name> {
+        let same = |&(name, other): &(Name, u32)| other == hash && self.text(name) == text;
+        self.table.find(widen(hash), same).map(|&(name, _)| name)
     }
 
     pub(crate) fn intern(&mut self, text: &str) -> Name {
-        self.find(text).unwrap_or_else(|| {
+        let hash = hash(text);
+        self.find_hashed(text, hash).unwrap_or_else(|| {
             let name = Name::new(self.end());
             self.text.push_str(text);
             self.ends.push(self.text.len());
-            self.table.insert_unique(FxBuildHasher.hash_one(text), name, |name| {
-                FxBuildHasher.hash_one(slice(&self.text, &self.ends, name.index() - self.first))
-            });
+            self.table.insert_unique(widen(hash), (name, hash), |&(_, hash)| widen(hash));
             name
         })
     }
 }
 
-fn slice<'a>(text: &'a str, ends: &[usize], position: usize) -> &'a str {
-    &text[position.checked_sub(1).map_or(0, |before| ends[before])..ends[position]]
+fn hash(text: &str) -> u32 {
+    FxBuildHasher.hash_one(text) as u32
 }

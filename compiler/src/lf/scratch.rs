@@ -128,7 +128,7 @@ impl<'a> Scratch<'a> {
     }
 
     /// The term with this outermost node.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, view: View<'_>) -> Term {
         let (signature, parent) = (self.signature, self.parent);
         let below = |term| store_below(signature, parent, term).summary(term);

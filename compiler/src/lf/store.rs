@@ -31,7 +31,7 @@ impl Summary {
     const LARGE: u16 = 48;
 
     /// The summary of a node, given those of its children.
-    #[inline]
+    #[inline(always)]
     pub(super) fn of(view: View<'_>, child: impl Fn(Term) -> Summary) -> Self {
         let mut summary = Self { loose: 0, size: 1, has_meta: false };
         let mut include = |term, binders| {
@@ -151,7 +151,7 @@ impl Store {
 
     /// Finds a node here or in `bottom`, the lowest store, or else adds it here. `below` summarises
     /// those of its children that other stores hold.
-    #[inline]
+    #[inline(always)]
     pub(super) fn intern(
         &mut self,
         view: View<'_>,
@@ -226,7 +226,7 @@ impl Store {
     }
 
     /// Adds a node without looking for an equal one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, view: View<'_>, summary: Summary) -> Term {
         let shape = match view {
             View::Type => Shape::Type,
@@ -235,7 +235,8 @@ impl Store {
             View::Lambda(binder) => Shape::Lambda(binder.into()),
             View::Root(head, arguments) => {
                 let start = self.arguments.len() as u32;
-                self.arguments.extend_from_slice(arguments);
+                // There are mostly too few to be worth a call of `memcpy`.
+                arguments.iter().for_each(|&argument| self.arguments.push(argument));
                 Shape::Root { head, start, end: self.arguments.len() as u32 }
             }
         };
@@ -273,7 +274,7 @@ fn hash(view: View<'_>) -> u32 {
     hasher.finish() as u32
 }
 
-/// The table takes its tags from a hash's high bits and its buckets from the low ones.
-fn widen(hash: u32) -> u64 {
+/// A hash table takes its tags from a hash's high bits and its buckets from the low ones.
+pub(super) fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }

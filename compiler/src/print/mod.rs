@@ -89,6 +89,8 @@ impl Place {
 
 enum Task {
     Term(Term, Place),
+    /// A space, and then an argument at this depth.
+    Argument(Term, u32),
     Constant(Constant),
     Symbol(&'static str),
     /// This many closing parentheses.
@@ -186,6 +188,10 @@ impl<'a> Printer<'a> {
             }
             match task {
                 Task::Term(term, place) => self.start(scratch, term, place),
+                Task::Argument(term, depth) => {
+                    self.text.space(depth);
+                    self.start(scratch, term, Place { within: Notation::APPLICATION, depth });
+                }
                 Task::Constant(constant) => self.constant(scratch, constant),
                 Task::Symbol(symbol) => self.text.push(symbol),
                 Task::Close(count) => (0..count).for_each(|_| self.text.push(")")),
@@ -203,6 +209,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Starts a term in `notation`, with parentheses if it needs them. Returns its parts' depth.
+    #[inline(always)]
     fn open(&mut self, notation: Notation, place: Place) -> u32 {
         if notation.continues(place.within) {
             return place.depth;
@@ -285,7 +292,7 @@ impl<'a> Printer<'a> {
                 depth: self.open(Notation::APPLICATION, place),
             };
             for &argument in arguments.iter().rev() {
-                self.then([Task::Space(place.depth), Task::Term(argument, place)]);
+                self.tasks.push(Task::Argument(argument, place.depth));
             }
         }
         match (operator, head) {

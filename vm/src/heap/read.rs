@@ -40,10 +40,9 @@ impl Sink for Terms {
 /// A node whose arguments are being read.
 struct Reading {
     cell: Cell,
-    head: Head,
-    rest: Span,
-    /// Where its arguments start among the finished terms.
-    first: u32,
+    /// How many arguments it has, which are its last words, and how many are still to be entered.
+    arguments: u32,
+    left: u32,
 }
 
 /// What each node has been read as, in pages for the stretches of the heap that have such nodes.
@@ -163,19 +162,22 @@ impl ReadBack {
     ) -> Result<Term, Exceeded> {
         self.enter(heap, sink, term)?;
         while let Some(node) = self.pending.last_mut() {
-            if let Some(address) = node.rest.next() {
+            if node.left > 0 {
+                let address = heap.fields(node.cell).last_words(node.left).start;
+                node.left -= 1;
                 heap.budget.tick(|| heap.bytes() + sink.bytes() + self.bytes())?;
                 self.enter(heap, sink, heap.get(address))?;
                 continue;
             }
-            let Reading { cell, head, first, .. } = *node;
-            let mut term = sink.node(head, &self.finished[first as usize..]);
+            let (cell, first) = (node.cell, self.finished.len() - node.arguments as usize);
+            let (head, _) = self.parts(heap, cell);
+            let mut term = sink.node(head, &self.finished[first..]);
             for _ in 1..cell.functor().binders() {
                 heap.budget.tick(|| heap.bytes() + sink.bytes())?;
                 term = sink.node(Head::Lambda, &[term]);
             }
             self.pending.pop();
-            self.finished.truncate(first as usize);
+            self.finished.truncate(first);
             self.finished.push(term);
             self.seen.insert(cell, term);
             if cell.address() < heap.floor {
@@ -201,18 +203,7 @@ impl ReadBack {
             heap.raise(variable, Level(variable.sight().solid().0 + 1))?;
             cell = heap.normalise(cell)?;
         }
-        let functor = cell.functor();
-        let (head, rest) = match (heap.flexible(cell), cell.tag()) {
-            (Some((variable, arguments)), _) => (Head::Unknown(self.unknown(variable)), arguments),
-            _ if functor == Functor::SCOPE => {
-                let level = heap.get(cell.address() + 1).functor().level();
-                (Head::Scope(level), heap.fields(cell).after(1))
-            }
-            (_, Tag::Lambda) => (Head::Lambda, heap.fields(cell)),
-            (_, Tag::Parameter) => (Head::Parameter(functor.level()), heap.fields(cell)),
-            (_, Tag::Bound) => (Head::Bound(functor.index()), heap.fields(cell)),
-            _ => (Head::Constant(functor.symbol()), heap.fields(cell)),
-        };
+        let (head, rest) = self.parts(heap, cell);
         let known = match rest.length {
             0 => Some(sink.node(head, &[])),
             _ if cell.address() < heap.floor
@@ -224,11 +215,26 @@ impl ReadBack {
         };
         match known {
             Some(term) => self.finished.push(term),
-            None => {
-                self.pending.push(Reading { cell, head, rest, first: self.finished.len() as u32 })
-            }
+            None => self.pending.push(Reading { cell, arguments: rest.length, left: rest.length }),
         }
         Ok(())
+    }
+
+    /// The head and the arguments of a term in head normal form.
+    #[inline(always)]
+    fn parts(&mut self, heap: &Heap, cell: Cell) -> (Head, Span) {
+        let functor = cell.functor();
+        match (heap.flexible(cell), cell.tag()) {
+            (Some((variable, arguments)), _) => (Head::Unknown(self.unknown(variable)), arguments),
+            _ if functor == Functor::SCOPE => {
+                let level = heap.get(cell.address() + 1).functor().level();
+                (Head::Scope(level), heap.fields(cell).after(1))
+            }
+            (_, Tag::Lambda) => (Head::Lambda, heap.fields(cell)),
+            (_, Tag::Parameter) => (Head::Parameter(functor.level()), heap.fields(cell)),
+            (_, Tag::Bound) => (Head::Bound(functor.index()), heap.fields(cell)),
+            _ => (Head::Constant(functor.symbol()), heap.fields(cell)),
+        }
     }
 
     fn unknown(&mut self, variable: Cell) -> Unknown {
