@@ -44,6 +44,12 @@ pub struct Index(pub u32);
 )]
 pub struct Level(pub u32);
 
+/// How many assumptions are in force. The outermost one has depth 1.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub struct Depth(pub u32);
+
 /// Where a clause stands in its program. A query sees the clauses before some position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Position(pub u32);

@@ -111,11 +111,15 @@ instructions! {
 
     // Recording proofs. A hole is a variable that is filled once and never unified.
 
+    /// Makes the name that proofs will have for the next assumption. No other term mentions it, so
+    /// it takes no level, and terms are the same as in a search without proofs.
+    Suppose "suppose" { target: Out }
     /// Fills `hole` with a rule applied to `arguments` and then to new holes for its `premises`.
     Prove "prove" { hole: In, symbol: Symbol, arguments: List<'a, In>, premises: List<'a, Out> }
     /// Fills `hole` with `proof`.
     ProveBy "prove_by" { hole: In, proof: In }
-    /// Fills `hole` with an abstraction over `parameter`, whose body is the new hole `inner`.
+    /// Fills `hole` with an abstraction over `parameter`, which may be an assumption's name. Its body
+    /// is the new hole `inner`.
     ProveUnder "prove_under" { hole: In, parameter: In, inner: Out }
 
     // Calls and frames.

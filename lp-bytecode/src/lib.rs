@@ -26,7 +26,7 @@ mod verify;
 pub use budget::{Budget, Exceeded};
 pub use disassemble::{Names, disassemble};
 pub use ids::{
-    Block, Index, Label, Level, Position, Predicate, Register, Slot, Symbol, Term, Unknown,
+    Block, Depth, Index, Label, Level, Position, Predicate, Register, Slot, Symbol, Term, Unknown,
 };
 pub use instruction::{Instruction, instructions};
 pub use link::{

@@ -6,7 +6,7 @@
 use cranelift_entity::{EntityRef, PrimaryMap};
 use serde::{Deserialize, Serialize};
 
-use crate::{Index, Level, Symbol, Term, Unknown};
+use crate::{Depth, Index, Level, Symbol, Term, Unknown};
 
 /// What a node is, apart from its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -26,6 +26,10 @@ pub enum Head {
     /// This is how a recorded proof leaves a universal goal. Scopes nest with levels 1, 2, 3 and
     /// so on, never stand under a [`Head::Lambda`], and are not counted by an [`Index`].
     Scope(Level),
+    /// What a recorded proof calls the assumption of this depth.
+    Hypothesis(Depth),
+    /// Like [`Head::Scope`], for a [`Head::Hypothesis`]. The two sorts are numbered apart.
+    Discharge(Depth),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -92,6 +96,7 @@ pub struct Answer {
     /// One that was met under binders or universal goals mentions their variables freely: it has
     /// loose indices, and parameters outside any scope.
     pub constraints: Vec<[Term; 2]>,
-    /// The level of each unsolved variable. Only those inside a scope have one above 0.
+    /// The level of each unsolved variable. Only those inside a scope have one above 0. One may also
+    /// mention the hypotheses that are in force at all of its occurrences in the values.
     pub unknowns: PrimaryMap<Unknown, Level>,
 }

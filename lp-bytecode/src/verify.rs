@@ -92,7 +92,11 @@ pub(crate) fn verify_literal(
             require(arguments.len() <= MAX_ARITY as usize, Invalid::TooManyArguments)?;
             require(index < MAX_NAMES, Invalid::TooManyNames)
         }
-        Head::Parameter(_) | Head::Unknown(_) | Head::Scope(_) => Err(Invalid::Literal),
+        Head::Parameter(_)
+        | Head::Unknown(_)
+        | Head::Scope(_)
+        | Head::Hypothesis(_)
+        | Head::Discharge(_) => Err(Invalid::Literal),
     }
 }
 
@@ -254,6 +258,7 @@ fn step(state: State, instruction: Instruction) -> Result<State, Invalid> {
             | PutApply { .. }
             | Move { .. }
             | Introduce { .. }
+            | Suppose { .. }
             | Assume { .. }
             | Prove { .. }
             | ProveBy { .. }

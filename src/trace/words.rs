@@ -82,7 +82,8 @@ pub(super) fn mismatch(reason: Mismatch, signature: &Signature) -> String {
         Head::Parameter(level) => format!("parameter {}", level.0),
         Head::Bound(_) => "a bound variable".to_owned(),
         Head::Unknown(_) => "a variable".to_owned(),
-        Head::Lambda | Head::Scope(_) => "an abstraction".to_owned(),
+        Head::Hypothesis(depth) => format!("assumption {}", depth.0),
+        Head::Lambda | Head::Scope(_) | Head::Discharge(_) => "an abstraction".to_owned(),
     };
     match reason {
         Mismatch::Clash(Head::Bound(_), Head::Bound(_)) => "two bound variables differ".to_owned(),

@@ -9,6 +9,7 @@
 //! | `Variable` | sight, and whether it is watched | no header: its value, then its watchers |
 //! | `Constant`, `Defined` | symbol | arguments |
 //! | `Parameter` | level | arguments |
+//! | `Parameter` | a depth, counted on from the last level, for a hypothesis | arguments |
 //! | `Bound` | de Bruijn index | arguments |
 //! | `Lambda` | how many binders | body |
 //! | `Lambda` | 0, for a scope in a proof | parameter, body |
@@ -22,9 +23,9 @@
 use std::ops::Add;
 
 use cranelift_entity::EntityRef;
-use lp_bytecode::{Index, Level, MAX_NAMES, Symbol};
+use lp_bytecode::{Depth, Index, Level, MAX_NAMES, Symbol};
 
-use crate::sight::Sight;
+use crate::sight::{MAX_LEVEL, Sight};
 
 /// The position of a word in the heap, or in the stack. It fits in 32 bits, but indexes faster wide.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -92,6 +93,12 @@ impl Functor {
         Self::new(Tag::Parameter, level.0)
     }
 
+    /// What a proof calls an assumption.
+    #[inline(always)]
+    pub(crate) fn hypothesis(depth: Depth) -> Self {
+        Self::new(Tag::Parameter, MAX_LEVEL.0 + depth.0)
+    }
+
     #[inline(always)]
     pub(crate) fn bound(index: Index) -> Self {
         Self::new(Tag::Bound, index.0)
@@ -116,7 +123,12 @@ impl Functor {
 
     #[inline(always)]
     pub(crate) fn as_parameter(self) -> Option<Level> {
-        (self.tag() == Tag::Parameter).then(|| self.level())
+        (self.tag() == Tag::Parameter && self.level() <= MAX_LEVEL).then(|| self.level())
+    }
+
+    pub(crate) fn as_hypothesis(self) -> Option<Depth> {
+        let is_hypothesis = self.tag() == Tag::Parameter && self.level() > MAX_LEVEL;
+        is_hypothesis.then(|| Depth(self.number() - MAX_LEVEL.0))
     }
 
     #[inline(always)]

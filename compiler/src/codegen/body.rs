@@ -108,10 +108,14 @@ impl Writer<'_, '_> {
             };
         for step in &premise.steps {
             match *step {
-                Step::Introduce(variable) => {
+                Step::Introduce(variable) | Step::Suppose(variable) => {
                     let parameter = self.chunk.value();
                     self.variables.insert(variable, parameter);
-                    self.emit(Instruction::Introduce { target: parameter.write() });
+                    let target = parameter.write();
+                    self.emit(match step {
+                        Step::Suppose(_) => Instruction::Suppose { target },
+                        _ => Instruction::Introduce { target },
+                    });
                     hole = hole.map(|hole| self.hole_under(hole, parameter));
                 }
                 Step::Assume(block, ref captures) => {

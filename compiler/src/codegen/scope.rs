@@ -20,6 +20,8 @@ pub(super) struct Premise<'a> {
 /// What the code does for a hypothesis.
 pub(super) enum Step {
     Introduce(Variable),
+    /// Makes a parameter that only recorded proofs mention: the name of the next assumption.
+    Suppose(Variable),
     Assume(Block, Vec<Variable>),
 }
 
@@ -67,38 +69,49 @@ impl<'a> Unit<'a> {
         let mut used = self.variables_of(&goal.atom);
         let mut steps = Vec::with_capacity(goal.hypotheses.len());
         for &hypothesis in &goal.hypotheses {
-            steps.push(match hypothesis {
+            let step = match hypothesis {
                 Hypothesis::Parameter(parameter) => Step::Introduce(parameter),
                 Hypothesis::Assumption(clause) => {
                     let (block, captures) = stack::grow(|| self.assumption(clause))?;
+                    if let Some(name) = self.name(clause)
+                        && let Some(step) = steps.last_mut()
+                        && matches!(step, Step::Introduce(parameter) if *parameter == name)
+                    {
+                        *step = Step::Suppose(name);
+                    }
                     used.extend(&captures);
                     Step::Assume(block, captures)
                 }
-            });
+            };
+            steps.push(step);
         }
         // A parameter that nothing mentions, such as the name of an erased proof, needs no level.
         used.sort_unstable();
         steps.retain(|step| !matches!(step, Step::Introduce(x) if used.binary_search(x).is_err()));
         let parameters = steps.iter().filter_map(|step| match step {
-            Step::Introduce(parameter) => Some(*parameter),
+            Step::Introduce(parameter) | Step::Suppose(parameter) => Some(*parameter),
             Step::Assume(..) => None,
         });
         Ok(Premise { needs: free(used, parameters), steps, atom: &goal.atom })
     }
 
+    /// What recorded proofs call an assumed clause.
+    fn name(&self, clause: ClauseId) -> Option<Variable> {
+        let proof = self.formula.clauses[clause].head.proof;
+        match self.formula.terms.head(proof.filter(|_| self.proofs == Proofs::Recorded)?) {
+            Head::Variable(name) => Some(name),
+            _ => None,
+        }
+    }
+
     /// Compiles an assumed clause, and gives the variables that it shares with its surroundings.
     fn assumption(&mut self, clause: ClauseId) -> Result<(Block, Vec<Variable>), Invalid> {
-        let clause = &self.formula.clauses[clause];
+        let (name, clause) = (self.name(clause), &self.formula.clauses[clause]);
         let premises = self.premises(&clause.body)?;
         let mut used = self.variables_of(&clause.head);
         used.extend(premises.iter().flat_map(|premise| &premise.needs));
         let captures = free(used, clause.variables.iter().copied());
-        let name = match clause.head.proof.map(|proof| self.formula.terms.head(proof)) {
-            Some(Head::Variable(name)) if self.proofs == Proofs::Recorded => {
-                captures.binary_search(&name).ok().map(|capture| capture as u32)
-            }
-            _ => None,
-        };
+        let name = name.and_then(|name| captures.binary_search(&name).ok()).map(|at| at as u32);
         let predicate = clause.head.predicate;
         let role = Role::Assumption { predicate, captures: captures.len() as u32, name };
         Ok((self.block(role, Some(&clause.head), &captures, &[], &premises)?, captures))

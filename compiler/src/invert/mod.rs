@@ -3,6 +3,7 @@
 //! | File | Holds |
 //! |---|---|
 //! | `rules` | the paper's figure "An inverse encoding" |
+//! | `survey` | which binders each part of the answer may mention |
 //! | `context` | its `Θ`: the types of the bound variables |
 //! | `unknowns` | its `Δ`, which an answer does not come with: the types of the unsolved variables |
 //! | `raising` | closing such a type over the variables that it mentions |
@@ -19,6 +20,7 @@ mod context;
 mod raising;
 mod rules;
 mod shapes;
+mod survey;
 mod unknowns;
 
 use lp_bytecode::{self as bytecode, Answer, Budget, Exceeded};

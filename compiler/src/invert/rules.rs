@@ -4,12 +4,13 @@
 //! [`Inverter::synthesise`] is `inv↑(t; A; Θ) = M`, which finds it.
 
 use cranelift_entity::EntityRef;
-use lp_bytecode::{self as bytecode, Budget, Level};
+use lp_bytecode::{self as bytecode, Budget};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::context::{Context, Referent};
 use super::shapes::Shapes;
+use super::survey::Survey;
 use super::unknowns::Unknowns;
 use super::{Error, NoInverse, Place, Problem};
 use crate::lf::{Binder, Class, Definition, Head, Scratch, Term, View};
@@ -49,15 +50,6 @@ struct Synthesised {
     skeleton: Term,
 }
 
-/// What is known of a node of the answer, wherever it occurs.
-#[derive(Clone, Copy)]
-struct Node {
-    /// How many λs it reaches out to, or `u32::MAX` if it only makes sense inside a scope.
-    loose: u32,
-    /// Its inverse, if it is closed.
-    inverse: Option<Synthesised>,
-}
-
 /// A bound variable's type, and a number that stands for the whole context up to it.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
@@ -72,7 +64,9 @@ pub(super) struct Inverter<'a, 's> {
     pub(super) context: Context<Entry>,
     pub(super) unknowns: Unknowns,
     pub(super) shapes: Option<Box<Shapes>>,
-    nodes: Vec<Node>,
+    pub(super) survey: Survey,
+    /// The inverses of closed nodes, by node.
+    closed: Vec<Option<Synthesised>>,
     /// The inverses of open nodes, by node and context.
     open: FxHashMap<(bytecode::Term, usize), Synthesised>,
     /// The number of each context, by the one around it and its last binder.
@@ -86,24 +80,23 @@ impl<'a, 's> Inverter<'a, 's> {
         problem: Problem<'a>,
         budget: &'a Budget,
     ) -> Self {
-        let answer = problem.answer;
-        let mut nodes: Vec<Node> = Vec::with_capacity(answer.terms.len());
-        for node in (0..answer.terms.len()).map(bytecode::Term::new) {
-            let arguments = answer.terms.arguments(node).iter();
-            let inside = arguments.map(|inner| nodes[inner.index()].loose).max().unwrap_or(0);
-            let loose = match answer.terms.head(node) {
-                bytecode::Head::Scope(Level(1)) => 0,
-                bytecode::Head::Parameter(_) | bytecode::Head::Scope(_) => u32::MAX,
-                bytecode::Head::Unknown(unknown) if answer.unknowns[unknown] > Level(0) => u32::MAX,
-                bytecode::Head::Bound(index) => inside.max(index.0.saturating_add(1)),
-                bytecode::Head::Lambda if inside != u32::MAX => inside.saturating_sub(1),
-                _ => inside,
-            };
-            nodes.push(Node { loose, inverse: None });
-        }
+        let survey = Survey::new(problem.answer, problem.values);
+        let closed = vec![None; problem.answer.terms.len()];
         let (unknowns, shapes, open, contexts, depth) = Default::default();
         let context = Context::new(Place::Values);
-        Self { scratch, problem, budget, context, unknowns, shapes, nodes, open, contexts, depth }
+        Self {
+            scratch,
+            problem,
+            budget,
+            context,
+            unknowns,
+            shapes,
+            survey,
+            closed,
+            open,
+            contexts,
+            depth,
+        }
     }
 
     /// Starts on another part of the problem.
@@ -114,11 +107,7 @@ impl<'a, 's> Inverter<'a, 's> {
 
     /// Drops the inverses that were found so far.
     pub(super) fn forget(&mut self) {
-        self.nodes.iter_mut().for_each(|node| node.inverse = None);
-    }
-
-    pub(super) fn is_closed(&self, node: bytecode::Term) -> bool {
-        self.nodes[node.index()].loose == 0
+        self.closed.fill(None);
     }
 
     /// Inverts the closed applications of constants from the leaves up, which needs neither a
@@ -127,19 +116,18 @@ impl<'a, 's> Inverter<'a, 's> {
         let terms = &self.problem.answer.terms;
         for node in (0..terms.len()).map(bytecode::Term::new) {
             if let bytecode::Head::Constant(symbol) = terms.head(node)
-                && self.is_closed(node)
+                && self.survey.is_closed(node)
                 && self.object(symbol).is_ok()
             {
                 self.tick()?;
-                self.nodes[node.index()].inverse =
-                    Some(self.constant(symbol, terms.arguments(node))?);
+                self.closed[node.index()] = Some(self.constant(symbol, terms.arguments(node))?);
             }
         }
         Ok(())
     }
 
     pub(super) fn tick(&self) -> Result<(), Error> {
-        let own = || self.open.capacity() * 32 + self.nodes.len() * 16 + self.depth * FRAME_BYTES;
+        let own = || self.open.capacity() * 32 + self.closed.len() * 16 + self.depth * FRAME_BYTES;
         Ok(self.budget.tick(|| self.problem.answer.terms.bytes() + self.scratch.bytes() + own())?)
     }
 
@@ -150,7 +138,7 @@ impl<'a, 's> Inverter<'a, 's> {
         node: bytecode::Term,
         expected: Expected,
     ) -> Result<Term, Error> {
-        match self.nodes[node.index()].inverse {
+        match self.closed[node.index()] {
             Some(found) if found.skeleton == expected.ty => Ok(found.term),
             Some(found) => self.agree(found, expected),
             None => self.check_afresh(node, expected),
@@ -161,7 +149,9 @@ impl<'a, 's> Inverter<'a, 's> {
         self.tick()?;
         self.depth += 1;
         let term = stack::grow(|| match self.problem.answer.terms.head(node) {
-            bytecode::Head::Lambda | bytecode::Head::Scope(_) => self.abstraction(node, expected),
+            bytecode::Head::Lambda | bytecode::Head::Scope(_) | bytecode::Head::Discharge(_) => {
+                self.abstraction(node, expected)
+            }
             _ => self.remembered(node, expected).and_then(|found| self.agree(found, expected)),
         });
         self.depth -= 1;
@@ -212,8 +202,8 @@ impl<'a, 's> Inverter<'a, 's> {
             return Ok(found);
         }
         let found = self.synthesise(head, arguments, hint)?;
-        if self.is_closed(node) {
-            self.nodes[node.index()].inverse = Some(found);
+        if self.survey.is_closed(node) {
+            self.closed[node.index()] = Some(found);
         } else {
             self.open.insert(key, found);
         }
@@ -233,14 +223,14 @@ impl<'a, 's> Inverter<'a, 's> {
             Referent::Bound(index, entry) => {
                 let is_atom = arguments.is_empty() && self.domain(entry.ty).is_none();
                 let ty = if is_atom { entry.ty } else { self.scratch.shift(entry.ty, index.0 + 1) };
-                self.application(Head::Bound(index), Expected::certain(ty), 0, arguments)
+                self.application(Head::Bound(index), Expected::certain(ty), &[], arguments)
             }
             // inv-var
             Referent::Free(free) => {
                 let (meta, raised, is_certain) = self.free_variable(free, arguments, hint)?;
                 let ty =
                     Expected { is_certain, ..Expected::guess(self.scratch.meta(meta).classifier) };
-                self.application(Head::Meta(meta), ty, raised, arguments)
+                self.application(Head::Meta(meta), ty, &raised, arguments)
             }
         }
     }
@@ -252,7 +242,7 @@ impl<'a, 's> Inverter<'a, 's> {
         arguments: &[bytecode::Term],
     ) -> Result<Synthesised, Error> {
         let ty = Expected::certain(self.object(symbol)?);
-        self.application(Head::Constant(translate::constant(symbol)), ty, 0, arguments)
+        self.application(Head::Constant(translate::constant(symbol)), ty, &[], arguments)
     }
 
     /// The type of the object constant that `symbol` stands for.
@@ -265,24 +255,23 @@ impl<'a, 's> Inverter<'a, 's> {
         }
     }
 
-    /// inv-app, for the parameters up to the level `raised` and then for each of `nodes`.
+    /// inv-app, for the names that the head is `raised` over and then for each of `nodes`.
     fn application(
         &mut self,
         head: Head,
         of_head: Expected,
-        raised: u32,
+        raised: &[bytecode::Head],
         nodes: &[bytecode::Term],
     ) -> Result<Synthesised, Error> {
         let mut arguments = SmallVec::<[Term; 8]>::new();
         let mut rest = of_head.ty;
-        for number in 0..raised as usize + nodes.len() {
+        for number in 0..raised.len() + nodes.len() {
             let binder = self.domain(rest).ok_or(NoInverse::Arity)?;
             let expected = Expected { ty: binder.domain, values: &arguments, ..of_head };
-            let argument = match number.checked_sub(raised as usize) {
+            let argument = match number.checked_sub(raised.len()) {
                 Some(number) => self.check(nodes[number], expected)?,
                 None => {
-                    let parameter = bytecode::Head::Parameter(Level(number as u32 + 1));
-                    let found = self.synthesise(parameter, &[], expected)?;
+                    let found = self.synthesise(raised[number], &[], expected)?;
                     self.agree(found, expected)?
                 }
             };
@@ -355,7 +344,7 @@ impl<'a, 's> Inverter<'a, 's> {
         }
         let head = match terms.head(node) {
             Head::Bound(Index(index)) => Head::Bound(Index(index.checked_sub(binders)?)),
-            parameter @ Head::Parameter(_) => parameter,
+            name @ (Head::Parameter(_) | Head::Hypothesis(_)) => name,
             _ => return None,
         };
         let is_binder = |(index, &argument)| {

@@ -235,7 +235,10 @@ impl Inverter<'_, '_> {
                 return Ok(());
             }
         };
-        let key = (node, (!self.is_closed(node)).then(|| (context.place(), context.get(Index(0)))));
+        let key = (
+            node,
+            (!self.survey.is_closed(node)).then(|| (context.place(), context.get(Index(0)))),
+        );
         if let Some(&known) = shapes.of_nodes.get(&key) {
             return Ok(shapes.unify(known, expected)?);
         }

@@ -5,11 +5,13 @@
 //! and arrows and fits that occurrence; it depends on the arguments that differ between occurrences.
 //! A guess gives way to the first occurrence that knows better.
 //!
-//! A variable that was made inside universal goals may mention their parameters, so it is raised:
-//! they become its first arguments.
+//! A variable that was made inside universal and implication goals may mention their parameters and
+//! hypotheses, so it is raised: they become its first arguments.
+
+use std::rc::Rc;
 
 use cranelift_entity::EntityRef;
-use lp_bytecode::{self as bytecode, Level};
+use lp_bytecode as bytecode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Free, Referent};
@@ -22,17 +24,20 @@ use crate::lf::{Head, Index, Meta, Name, Scratch, Term, View};
 #[derive(Default)]
 pub(super) struct Unknowns {
     entries: FxHashMap<Free, Entry>,
+    /// What each unknown is raised over, as its first occurrence has it.
+    raised: FxHashMap<bytecode::Unknown, Raised>,
     /// Whether a guess has been replaced, so that terms which relied on it are out of date.
     has_learnt: bool,
     /// The variables and argument numbers for [`Inverter::varies`], once that has been asked.
     varying: Option<FxHashSet<(Free, usize)>>,
 }
 
+/// Parameters and hypotheses, outermost first.
+type Raised = Rc<[bytecode::Head]>;
+
 #[derive(Clone, Copy)]
 struct Entry {
     meta: Meta,
-    /// How many parameters it is raised over.
-    raised: u32,
     knowledge: Knowledge,
 }
 
@@ -56,28 +61,30 @@ impl Unknowns {
 }
 
 impl Inverter<'_, '_> {
-    /// The meta-variable for `free`, which occurs with `arguments` at the type `expected`; how many
-    /// parameters it is raised over; and whether its type is certain.
+    /// The meta-variable for `free`, which occurs with `arguments` at the type `expected`; the names
+    /// that it is raised over; and whether its type is certain.
     pub(super) fn free_variable(
         &mut self,
         free: Free,
         arguments: &[bytecode::Term],
         expected: Expected,
-    ) -> Result<(Meta, u32, bool), Error> {
+    ) -> Result<(Meta, Raised, bool), Error> {
         let known = self.unknowns.entries.get(&free).copied();
-        let raised = match (known, free) {
-            (Some(entry), _) => entry.raised,
-            (None, Free::Unknown(unknown)) => {
-                self.problem.answer.unknowns[unknown].min(self.context.level()).0
+        let raised = match free {
+            Free::Unknown(unknown) => {
+                let (level, depth) =
+                    (self.problem.answer.unknowns[unknown], self.survey.depth(unknown));
+                let names = || self.context.names(level, depth).into();
+                Rc::clone(self.unknowns.raised.entry(unknown).or_insert_with(names))
             }
-            (None, _) if self.problem.is_closed && self.context.place() == Place::Values => {
+            _ if self.problem.is_closed && self.context.place() == Place::Values => {
                 return Err(NoInverse::Unbound.into());
             }
-            (None, _) => 0,
+            _ => Raised::default(),
         };
         let entry = match known {
             Some(entry) if entry.knowledge == Knowledge::Certain => entry,
-            _ => self.learn(free, raised, arguments, expected)?,
+            _ => self.learn(free, &raised, arguments, expected)?,
         };
         Ok((entry.meta, raised, entry.knowledge == Knowledge::Certain))
     }
@@ -102,12 +109,15 @@ impl Inverter<'_, '_> {
     fn learn(
         &mut self,
         free: Free,
-        raised: u32,
+        raised: &[bytecode::Head],
         arguments: &[bytecode::Term],
         expected: Expected,
     ) -> Result<Entry, Error> {
-        let parameters = (1..=raised).map(|level| Some(bytecode::Head::Parameter(Level(level))));
-        let heads = parameters.chain(arguments.iter().map(|&argument| self.as_variable(argument)));
+        let heads = raised
+            .iter()
+            .copied()
+            .map(Some)
+            .chain(arguments.iter().map(|&argument| self.as_variable(argument)));
         let mut seen = FxHashSet::default();
         let variables: Vec<Option<Index>> = heads
             .map(|head| match self.context.resolve(head?)? {
@@ -126,7 +136,7 @@ impl Inverter<'_, '_> {
         let mut raising = Raising::default();
         for (number, &variable) in variables.iter().enumerate() {
             let mut stands_for = variable.map(Argument::Variable);
-            let ty = match (variable, number.checked_sub(raised as usize)) {
+            let ty = match (variable, number.checked_sub(raised.len())) {
                 (Some(index), _) => self.type_of_variable(index)?,
                 (None, Some(number)) => {
                     let guess = self.argument_type(free, number)?;
@@ -139,23 +149,23 @@ impl Inverter<'_, '_> {
                     }
                     ty.unwrap_or(guess)
                 }
-                (None, None) => {
-                    let parameter = Free::Parameter(self.context.place(), Level(number as u32 + 1));
-                    self.variable_type(parameter)?
-                }
+                (None, None) => match self.context.resolve(raised[number]) {
+                    Some(Referent::Free(name)) => self.variable_type(name)?,
+                    _ => return Err(NoInverse::Unbound.into()),
+                },
             };
             raising.push(self.scratch, stands_for, ty);
         }
         let range = expected.force(self.scratch);
         let (classifier, is_exact) = raising.finish(self.scratch, range);
-        Ok(self.record(free, raised, classifier, offered.min(knowledge(is_exact))))
+        Ok(self.record(free, classifier, offered.min(knowledge(is_exact))))
     }
 
-    fn record(&mut self, free: Free, raised: u32, classifier: Term, knowledge: Knowledge) -> Entry {
+    fn record(&mut self, free: Free, classifier: Term, knowledge: Knowledge) -> Entry {
         let entry = match self.unknowns.entries.get(&free) {
             None => {
                 let name = self.name(free, classifier);
-                Entry { meta: self.scratch.new_meta(name, classifier), raised, knowledge }
+                Entry { meta: self.scratch.new_meta(name, classifier), knowledge }
             }
             Some(&old) if old.knowledge >= knowledge => old,
             Some(&old) if depends_on(self.scratch, classifier, old.meta) => old,
@@ -180,6 +190,7 @@ impl Inverter<'_, '_> {
         let mut name = match free {
             Free::Unknown(_) => return None,
             Free::Parameter(_, level) => format!("{stem}{}", level.0),
+            Free::Hypothesis(_, depth) => format!("{stem}-{}", depth.0),
             Free::Loose(_, index) => format!("{stem}_{}", u64::from(index.0) + 1),
         };
         while signature.lookup(&name).is_some() {

@@ -5,7 +5,7 @@ use lf_compiler::lf::{Scratch, Signature};
 use lf_compiler::print::{Printer, Style};
 use lf_compiler::source::Source;
 use lf_compiler::{load, translate};
-use lp_bytecode::{Answer, Budget, Head, Index, Level, Term, Unknown};
+use lp_bytecode::{Answer, Budget, Depth, Head, Index, Level, Term, Unknown};
 
 /// The signature with which the paper shows that the inverse is partial, and a little more.
 const SOURCE: &str =
@@ -102,6 +102,20 @@ fn an_unknown_inside_a_scope_is_raised_over_its_parameters() {
         builder.node(Head::Scope(Level(1)), &[body])
     });
     assert_eq!(found.unwrap(), "[x:i] [x1:j] both (X1 x) (X2 x x1)");
+}
+
+#[test]
+fn an_unknown_is_raised_over_the_hypotheses_around_all_of_its_occurrences() {
+    let found = invert("j -> i -> j", |builder| {
+        let (shallow, deep) = (builder.unknown(0), builder.unknown(1));
+        let mut arguments = [shallow, deep].map(|unknown| builder.node(unknown, &[]));
+        arguments[0] = builder.constant("both", &arguments);
+        arguments[1] = builder.node(Head::Hypothesis(Depth(1)), &[]);
+        let body = builder.constant("both", &arguments);
+        let body = builder.node(Head::Scope(Level(1)), &[body]);
+        builder.node(Head::Discharge(Depth(1)), &[body])
+    });
+    assert_eq!(found.unwrap(), "[x:j] [x1:i] both (both (X1 x) (X2 x x1)) x");
 }
 
 #[test]

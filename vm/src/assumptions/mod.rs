@@ -6,7 +6,7 @@
 mod index;
 
 use cranelift_entity::EntityRef;
-use lp_bytecode::{Block, Exceeded, Image, KEYS, Key, MAX_ARITY};
+use lp_bytecode::{self as bytecode, Block, Exceeded, Image, KEYS, Key, MAX_ARITY};
 
 pub(crate) use self::index::{Candidates, Index};
 use crate::cell::{Address, Cell, Functor, Tag};
@@ -57,6 +57,17 @@ type Depth = u32;
 
 const MAX_DEPTH: Depth = (1 << 27) - 1;
 
+#[inline(always)]
+fn next_depth(heap: &Heap, context: Context) -> Depth {
+    Assumption::newest(context).map_or(0, |newest| newest.depth(heap)) + 1
+}
+
+/// What proofs call the next assumption that is added to `context`.
+#[inline(always)]
+pub(crate) fn next_name(heap: &Heap, context: Context) -> Cell {
+    Functor::hypothesis(bytecode::Depth(next_depth(heap, context))).atom()
+}
+
 /// The head of `term` as an atom, if no binding can change it; or else `NONE`.
 #[inline(always)]
 fn rigid_head(heap: &mut Heap, term: Cell) -> Result<Cell, Exceeded> {
@@ -86,7 +97,7 @@ impl Assumptions {
         block: Block,
         (count, capture): (usize, impl Fn(usize) -> Cell),
     ) -> Result<(), Exceeded> {
-        let depth = Assumption::newest(*context).map_or(0, |previous| previous.depth(heap)) + 1;
+        let depth = next_depth(heap, *context);
         let arity = Assumption::FIXED_FIELDS as usize + count;
         if depth > MAX_DEPTH || arity > MAX_ARITY as usize {
             return Err(Exceeded::Memory);

@@ -84,6 +84,10 @@ impl Heap {
             Head::Parameter(level) => {
                 self.node_of(Functor::parameter(source.parameter(level)), arguments)
             }
+            Head::Hypothesis(depth) => self.node_of(Functor::hypothesis(depth), arguments),
+            Head::Discharge(depth) => {
+                self.node_of(Functor::SCOPE, &[Functor::hypothesis(depth).atom(), arguments[0]])
+            }
             Head::Lambda => self.lambda(1, arguments[0]),
             Head::Scope(level) => {
                 let parameter = Functor::parameter(source.parameter(level)).atom();

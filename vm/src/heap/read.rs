@@ -227,11 +227,15 @@ impl ReadBack {
         match (heap.flexible(cell), cell.tag()) {
             (Some((variable, arguments)), _) => (Head::Unknown(self.unknown(variable)), arguments),
             _ if functor == Functor::SCOPE => {
-                let level = heap.get(cell.address() + 1).functor().level();
-                (Head::Scope(level), heap.fields(cell).after(1))
+                let name = heap.get(cell.address() + 1).functor();
+                let head = name.as_hypothesis().map_or(Head::Scope(name.level()), Head::Discharge);
+                (head, heap.fields(cell).after(1))
             }
             (_, Tag::Lambda) => (Head::Lambda, heap.fields(cell)),
-            (_, Tag::Parameter) => (Head::Parameter(functor.level()), heap.fields(cell)),
+            (_, Tag::Parameter) => {
+                let parameter = Head::Parameter(functor.level());
+                (functor.as_hypothesis().map_or(parameter, Head::Hypothesis), heap.fields(cell))
+            }
             (_, Tag::Bound) => (Head::Bound(functor.index()), heap.fields(cell)),
             _ => (Head::Constant(functor.symbol()), heap.fields(cell)),
         }

@@ -190,6 +190,7 @@ impl State {
                 self.assumptions.assume(heap, code.image, &mut control.context, block, values)?;
             }
 
+            Suppose { target } => registers.set(target, self.suppose()?),
             Prove { hole, symbol, arguments, premises } => {
                 self.prove(registers, hole, Functor::constant(symbol), arguments, premises)?;
             }

@@ -3,6 +3,7 @@
 use lp_bytecode::{Exceeded, In, List, Out, Symbol};
 
 use super::State;
+use crate::assumptions;
 use crate::cell::{Cell, Functor, Tag};
 use crate::failure::Failure;
 use crate::header::{Header, Summary};
@@ -124,6 +125,16 @@ impl State {
             address = address + 1;
         }
         Ok(())
+    }
+
+    /// Makes the name of the next assumption. Tables rename parameters and leave assumptions out, so
+    /// in tabled search the name is an ordinary parameter.
+    #[inline(always)]
+    pub(super) fn suppose(&mut self) -> Result<Cell, Exceeded> {
+        match self.tables {
+            Some(_) => self.control.context.introduce(),
+            None => Ok(assumptions::next_name(&self.heap, self.control.context)),
+        }
     }
 
     #[inline(always)]

@@ -66,7 +66,7 @@ impl Store {
         let is_constant = match head {
             Head::Constant(symbol) => symbol != Functor::TUPLE.symbol(),
             Head::Bound(_) | Head::Lambda => true,
-            Head::Parameter(_) | Head::Unknown(_) | Head::Scope(_) => false,
+            _ => false,
         } && arguments.iter().all(|argument| self.is_constant[argument.index()]);
         self.is_constant.push(is_constant);
         if is_constant && !arguments.is_empty() {

@@ -164,7 +164,8 @@ impl Bench {
             Head::Unknown(unknown) => {
                 heap.instantiate(self.variables[unknown.index()], arguments.len(), |i| arguments[i])
             }
-            Head::Lambda | Head::Scope(_) => heap.lambda(1, arguments[0]),
+            Head::Lambda => heap.lambda(1, arguments[0]),
+            _ => unreachable!("proofs are not unified"),
         }
         .unwrap()
     }

@@ -1,0 +1,90 @@
+//! What can be read off an answer without types: which binders its nodes and unknowns may mention.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use lp_bytecode::{Answer, Depth, Head, Level, Term, Unknown};
+
+/// How far out of a node its variables reach.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Reach {
+    lambdas: u32,
+    /// Whether it only makes sense inside a scope, and inside a discharge.
+    scope: bool,
+    discharge: bool,
+}
+
+impl Reach {
+    fn join(self, other: Self) -> Self {
+        Self {
+            lambdas: self.lambdas.max(other.lambdas),
+            scope: self.scope || other.scope,
+            discharge: self.discharge || other.discharge,
+        }
+    }
+}
+
+pub(super) struct Survey {
+    /// By node.
+    is_closed: Vec<bool>,
+    depths: SecondaryMap<Unknown, Depth>,
+}
+
+impl Survey {
+    /// Surveys the terms of `answer`, of which `values` stand outside any binder.
+    pub(super) fn new(answer: &Answer, values: &[Term]) -> Self {
+        let (terms, depths) = (&answer.terms, depths(answer, values));
+        let mut reaches: Vec<Reach> = Vec::with_capacity(terms.len());
+        for node in (0..terms.len()).map(Term::new) {
+            let inner = terms.arguments(node).iter().map(|inner| reaches[inner.index()]);
+            let mut reach = inner.fold(Reach::default(), Reach::join);
+            match terms.head(node) {
+                Head::Constant(_) => {}
+                Head::Bound(index) => reach.lambdas = reach.lambdas.max(index.0.saturating_add(1)),
+                Head::Lambda => reach.lambdas = reach.lambdas.saturating_sub(1),
+                Head::Parameter(_) => reach.scope = true,
+                Head::Scope(level) => reach.scope = level > Level(1),
+                Head::Hypothesis(_) => reach.discharge = true,
+                Head::Discharge(depth) => reach.discharge = depth > Depth(1),
+                Head::Unknown(unknown) => {
+                    reach.scope |= answer.unknowns[unknown] > Level(0);
+                    reach.discharge |= depths[unknown] > Depth(0);
+                }
+            }
+            reaches.push(reach);
+        }
+        Self { is_closed: reaches.iter().map(|&reach| reach == Reach::default()).collect(), depths }
+    }
+
+    /// Whether `node` means the same under any binders.
+    pub(super) fn is_closed(&self, node: Term) -> bool {
+        self.is_closed[node.index()]
+    }
+
+    /// How many hypotheses `unknown` may mention.
+    pub(super) fn depth(&self, unknown: Unknown) -> Depth {
+        self.depths[unknown]
+    }
+}
+
+/// For each unknown, the fewest discharges that are around one of its occurrences in `values`.
+fn depths(answer: &Answer, values: &[Term]) -> SecondaryMap<Unknown, Depth> {
+    const UNREACHED: Depth = Depth(u32::MAX);
+
+    let (terms, mut depths) = (&answer.terms, SecondaryMap::with_default(UNREACHED));
+    if !answer.unknowns.is_empty() {
+        let mut around = vec![UNREACHED; terms.len()];
+        values.iter().for_each(|value| around[value.index()] = Depth(0));
+        for node in (0..terms.len()).rev().map(Term::new) {
+            let mut depth = around[node.index()];
+            match terms.head(node) {
+                Head::Unknown(unknown) => depths[unknown] = depth.min(depths[unknown]),
+                Head::Discharge(inside) => depth = inside,
+                _ => {}
+            }
+            for inner in terms.arguments(node) {
+                around[inner.index()] = depth.min(around[inner.index()]);
+            }
+        }
+    }
+    let reached = |depth| if depth == UNREACHED { Depth(0) } else { depth };
+    answer.unknowns.keys().map(|unknown| (unknown, reached(depths[unknown]))).collect()
+}
