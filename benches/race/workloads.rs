@@ -1,4 +1,4 @@
-//! The ten workloads. In each, `run A B R` repeats a job A × 10ᴮ times.
+//! The workloads. In each, `run A B R` repeats a job A × 10ᴮ times.
 
 use std::fs;
 use std::path::Path;
@@ -10,7 +10,7 @@ use crate::timing::{per_repeat, timed};
 use crate::{Result, chart, figure, mebibytes, print_header, print_row};
 
 /// Each workload's `R`, with its numerals as digits.
-const ANSWERS: [(&str, &str); 10] = [
+const ANSWERS: [(&str, &str); 11] = [
     ("nrev", "1"),
     ("tak", "10"),
     ("queens", "cons 5 (cons 7 (cons 2 (cons 6 (cons 3 (cons 1 (cons 4 (cons 8 nil)))))))"),
@@ -21,6 +21,7 @@ const ANSWERS: [(&str, &str); 10] = [
     ("infer", "arr (arr T1 T1) (arr T1 T1)"),
     ("cps", "6"),
     ("prover", "6"),
+    ("shrink", "2"),
 ];
 
 /// The text of a workload, after the prelude.
