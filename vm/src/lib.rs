@@ -6,7 +6,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `cell`, `header`, `sight`, `raw` | the layout of terms and of scopes, and unchecked access to memory and code |
-//! | `heap` | allocation, the trail, β-reduction, and terms going in and out |
+//! | `heap` | allocation, the trail, β-reduction, deferred abstraction, and terms going in and out |
 //! | `memo` | visiting shared subterms once |
 //! | `unify` | pattern unification, and the equations that it postpones |
 //! | `control`, `assumptions` | frames, choice points, and assumed clauses |
@@ -14,7 +14,7 @@
 //! | `run` | the instructions |
 //! | `table` | tabled search |
 //!
-//! Nothing here recurses on the depth of a term.
+//! Nothing here recurses on the depth of a term beyond a small, fixed bound.
 
 #![deny(unsafe_code)]
 

@@ -5,6 +5,7 @@
 //! only the dispatch code that its view changes. So a query sees the program as it stood at any
 //! position, and search never has to ask.
 
+mod content;
 mod dispatch;
 mod index;
 mod keys;

@@ -6,9 +6,9 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
+use super::content::{Content, Contents};
 use crate::{
-    Block, Field, Head, In, Instruction, Out, Predicate, Program, Register, Symbol, Term,
-    instructions,
+    Block, Field, Head, In, Instruction, Predicate, Program, Register, Symbol, instructions,
 };
 
 /// How far below a goal's arguments an index may look.
@@ -62,95 +62,6 @@ pub(super) struct Pattern {
     pub(super) captures: Vec<(u32, u32)>,
 }
 
-/// What a register is known to hold.
-#[derive(Clone, Copy)]
-enum Content {
-    Place(Step),
-    Capture(u32),
-    Literal(Term),
-    /// A part of a definition's body, in which a bound variable may stand for anything.
-    Template(Term),
-    /// A constant, applied to the parts from `start` to `end`.
-    Built {
-        symbol: Symbol,
-        start: usize,
-        end: usize,
-    },
-    Bound,
-    Other,
-}
-
-struct Contents {
-    arity: u32,
-    written: FxHashMap<Register, Content>,
-    parts: Vec<Content>,
-}
-
-impl Contents {
-    fn of(&self, In(register): In) -> Content {
-        self.written.get(&register).copied().unwrap_or(match register.0.checked_sub(self.arity) {
-            Some(capture) => Content::Capture(capture),
-            None => Content::Place(Step { within: None, argument: register.0, depth: 0 }),
-        })
-    }
-
-    /// What `instruction` builds.
-    fn built_by(&mut self, instruction: Instruction) -> Content {
-        match instruction {
-            Instruction::PutLiteral { literal, .. } => Content::Literal(literal),
-            Instruction::PutLambda { body, .. } => match self.of(body) {
-                Content::Place(_) | Content::Capture(_) => Content::Other,
-                built => built,
-            },
-            Instruction::PutBound { .. } => Content::Bound,
-            Instruction::PutOpen { symbol, arguments, .. }
-            | Instruction::PutStructure { symbol, arguments, .. } => {
-                let start = self.parts.len();
-                for argument in arguments.iter() {
-                    self.parts.push(self.of(argument));
-                }
-                Content::Built { symbol, start, end: self.parts.len() }
-            }
-            _ => Content::Other,
-        }
-    }
-}
-
-impl Content {
-    /// This, past the λs of a literal and the definitions at its head.
-    fn exposed(mut self, program: &Program) -> Self {
-        /// Only a faulty program has definitions that never end.
-        const MAX_STEPS: usize = 256;
-
-        let literals = program.literals();
-        for _ in 0..MAX_STEPS {
-            let symbol = match self {
-                Self::Built { symbol, .. } => symbol,
-                Self::Literal(term) | Self::Template(term) => match literals.head(term) {
-                    Head::Constant(symbol) => symbol,
-                    Head::Lambda => {
-                        self = self.with_term(literals.arguments(term)[0]);
-                        continue;
-                    }
-                    _ if matches!(self, Self::Literal(_)) => return Self::Bound,
-                    _ => return Self::Other,
-                },
-                _ => return self,
-            };
-            match program.definition(symbol) {
-                Some(body) => self = Self::Template(body),
-                None => return self,
-            }
-        }
-        Self::Other
-    }
-
-    /// Another part of the same literal or template.
-    fn with_term(self, term: Term) -> Self {
-        if matches!(self, Self::Literal(_)) { Self::Literal(term) } else { Self::Template(term) }
-    }
-}
-
 impl Paths {
     pub(super) fn step(&self, path: Path) -> Step {
         self.steps[path]
@@ -165,7 +76,7 @@ impl Paths {
         guards: &[Guard],
     ) -> Pattern {
         let mut pattern = Pattern::default();
-        let mut contents = Contents { arity, written: FxHashMap::default(), parts: Vec::new() };
+        let mut contents = Contents::new(arity);
         for instruction in instructions(program.code(block)) {
             let mut taken_apart = None;
             match instruction {
@@ -179,13 +90,8 @@ impl Paths {
                 }
                 Instruction::GetLiteral { subject, literal } => {
                     if let Content::Place(step) = contents.of(subject) {
-                        self.demand_term(
-                            program,
-                            &[],
-                            step,
-                            Content::Literal(literal),
-                            &mut pattern,
-                        );
+                        let term = Content::Literal(literal);
+                        self.demand_term(program, &contents, step, term, &mut pattern);
                     }
                 }
                 Instruction::GetValue { subject, value } => {
@@ -194,15 +100,13 @@ impl Paths {
                             pattern.captures.push((step.argument, i));
                         }
                         (Content::Place(step), term) => {
-                            self.demand_term(program, &contents.parts, step, term, &mut pattern);
+                            self.demand_term(program, &contents, step, term, &mut pattern);
                         }
                         _ => {}
                     }
                 }
                 Instruction::Move { moves } => {
-                    moves.iter().for_each(|(from, Out(to))| {
-                        _ = contents.written.insert(to, contents.of(from))
-                    });
+                    moves.iter().for_each(|(from, to)| contents.write(to, contents.of(from)));
                     continue;
                 }
                 Instruction::Call { predicate } | Instruction::Execute { predicate } => {
@@ -219,8 +123,8 @@ impl Paths {
             }
             let built = contents.built_by(instruction);
             instruction.fields(|field| {
-                if let Field::Out(Out(register)) = field {
-                    contents.written.insert(register, taken_apart.map_or(built, Content::Place));
+                if let Field::Out(target) = field {
+                    contents.write(target, taken_apart.map_or(built, Content::Place));
                     taken_apart.iter_mut().for_each(|step| step.argument += 1);
                 }
             });
@@ -240,11 +144,11 @@ impl Paths {
         (step.depth < MAX_DEPTH).then_some(first)
     }
 
-    /// Notes that `term`, whose arguments are among the `parts`, must stand at `step`.
+    /// Notes that `term` must stand at `step`.
     fn demand_term(
         &mut self,
         program: &Program,
-        parts: &[Content],
+        contents: &Contents,
         step: Step,
         term: Content,
         pattern: &mut Pattern,
@@ -258,7 +162,7 @@ impl Paths {
         let (literals, term) = (program.literals(), term.exposed(program));
         let (symbol, built, stored) = match term {
             Content::Bound => return pattern.demands.push((self.path(step), Demand::Name)),
-            Content::Built { symbol, start, end } => (symbol, &parts[start..end], &[][..]),
+            Content::Built(symbol, parts) => (symbol, contents.parts(parts), &[][..]),
             Content::Literal(node) | Content::Template(node)
                 if let Head::Constant(symbol) = literals.head(node) =>
             {
@@ -270,7 +174,7 @@ impl Paths {
         let arguments =
             built.iter().copied().chain(stored.iter().map(|&node| term.with_term(node)));
         for (argument, inner) in (0..).zip(arguments) {
-            self.demand_term(program, parts, Step { argument, ..first }, inner, pattern);
+            self.demand_term(program, contents, Step { argument, ..first }, inner, pattern);
         }
     }
 }

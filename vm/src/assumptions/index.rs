@@ -8,9 +8,9 @@
 //! bucket. Entries come and go as on a stack, so dropping one just restores the heads of its chains.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use lp_bytecode::{Exceeded, Image, KEYS, Label, Predicate};
+use lp_bytecode::{Depth, Exceeded, Image, KEYS, Label, Predicate};
 
-use super::{Assumption, Depth, MAX_DEPTH, rigid_head};
+use super::{Assumption, MAX_DEPTH, OUTSIDE, rigid_head};
 use crate::cell::Cell;
 use crate::heap::Heap;
 
@@ -36,17 +36,19 @@ pub(crate) struct Candidates {
 
 impl Candidates {
     pub(crate) fn is_empty(self) -> bool {
-        self.keyed == 0 && self.unkeyed == 0
+        self.keyed == OUTSIDE && self.unkeyed == OUTSIDE
     }
 
     /// As a word for a choice point to keep.
     pub(crate) fn pack(self) -> Cell {
-        Cell::raw((self.lane as u64) << 56 | u64::from(self.keyed) << 28 | u64::from(self.unkeyed))
+        Cell::raw(
+            (self.lane as u64) << 56 | u64::from(self.keyed.0) << 28 | u64::from(self.unkeyed.0),
+        )
     }
 
     pub(crate) fn unpack(cell: Cell) -> Self {
         let bits = cell.as_raw();
-        let depth = |shift: u32| (bits >> shift) as Depth & MAX_DEPTH;
+        let depth = |shift: u32| Depth((bits >> shift) as u32 & MAX_DEPTH.0);
         Self { lane: (bits >> 56) as usize, keyed: depth(28), unkeyed: depth(0) }
     }
 }
@@ -114,10 +116,11 @@ impl Index {
     fn rebuild(&mut self, heap: &Heap, image: &Image, newest: Assumption) {
         const FEWEST_BUCKETS: usize = 64;
 
-        let length = newest.depth(heap) as usize;
+        let length = newest.depth(heap).0 as usize;
         if length > self.heads.buckets.len() {
             self.forget();
-            self.heads.buckets = vec![[0; KEYS]; length.next_power_of_two().max(FEWEST_BUCKETS)];
+            self.heads.buckets =
+                vec![[OUTSIDE; KEYS]; length.next_power_of_two().max(FEWEST_BUCKETS)];
         }
         let (mut node, mut shared) = (Some(newest), length);
         while let Some(assumption) = node
@@ -136,9 +139,9 @@ impl Index {
                 predicate: linked.predicate,
                 start: linked.start,
                 keys: std::array::from_fn(|lane| assumption.key(heap, lane)),
-                older: [0; LANES],
+                older: [OUTSIDE; LANES],
             };
-            entry.older = self.heads.exchange(&entry, [self.entries.len() as Depth + 1; LANES]);
+            entry.older = self.heads.exchange(&entry, [assumption.depth(heap); LANES]);
             self.entries.push(entry);
         }
     }
@@ -151,10 +154,15 @@ impl Index {
         self.entries.truncate(length);
     }
 
+    #[inline(always)]
+    fn entry(&self, depth: Depth) -> Option<&Entry> {
+        self.entries.get((depth.0 as usize).wrapping_sub(1))
+    }
+
     /// The first entry with this `predicate` and `key`, from `depth` on along a chain of `lane`.
     #[inline(always)]
     fn seek(&self, lane: usize, mut depth: Depth, predicate: Predicate, key: Cell) -> Depth {
-        while let Some(entry) = self.entries.get((depth as usize).wrapping_sub(1))
+        while let Some(entry) = self.entry(depth)
             && (entry.predicate, entry.keys[lane]) != (predicate, key)
         {
             depth = entry.older[lane];
@@ -171,7 +179,7 @@ impl Index {
         arguments: impl Iterator<Item = Cell>,
     ) -> Result<Candidates, Exceeded> {
         let unkeyed = &self.heads.unkeyed[predicate];
-        if unkeyed[KEYS] != 0 {
+        if unkeyed[KEYS] != OUTSIDE {
             for (lane, argument) in (0..KEYS).zip(arguments) {
                 let key = rigid_head(heap, argument)?;
                 if key != Cell::NONE {
@@ -181,14 +189,14 @@ impl Index {
                 }
             }
         }
-        Ok(Candidates { lane: KEYS, keyed: 0, unkeyed: unkeyed[KEYS] })
+        Ok(Candidates { lane: KEYS, keyed: OUTSIDE, unkeyed: unkeyed[KEYS] })
     }
 
     /// Takes the newest of the `candidates`, and gives it with the start of its code.
     #[inline(always)]
     pub(crate) fn take(&self, candidates: &mut Candidates) -> Option<(Assumption, Label)> {
         let Candidates { lane, keyed, unkeyed } = *candidates;
-        let entry = &self.entries[keyed.max(unkeyed).checked_sub(1)? as usize];
+        let entry = self.entry(keyed.max(unkeyed))?;
         if keyed > unkeyed {
             candidates.keyed =
                 self.seek(lane, entry.older[lane], entry.predicate, entry.keys[lane]);

@@ -6,7 +6,7 @@
 mod index;
 
 use cranelift_entity::EntityRef;
-use lp_bytecode::{self as bytecode, Block, Exceeded, Image, KEYS, Key, MAX_ARITY};
+use lp_bytecode::{Block, Depth, Exceeded, Image, KEYS, Key, MAX_ARITY};
 
 pub(crate) use self::index::{Candidates, Index};
 use crate::cell::{Address, Cell, Functor, Tag};
@@ -35,7 +35,7 @@ impl Assumption {
     }
 
     pub(crate) fn depth(self, heap: &Heap) -> Depth {
-        (heap.get(self.0 + 3).as_raw() >> 32) as Depth
+        Depth((heap.get(self.0 + 3).as_raw() >> 32) as u32)
     }
 
     pub(crate) fn block(self, heap: &Heap) -> Block {
@@ -52,20 +52,20 @@ impl Assumption {
     }
 }
 
-/// The place of an assumption in its list, from 1 for the oldest. 0 is none.
-type Depth = u32;
+/// The depth outside all assumptions, which ends every list of them.
+const OUTSIDE: Depth = Depth(0);
 
-const MAX_DEPTH: Depth = (1 << 27) - 1;
+const MAX_DEPTH: Depth = Depth((1 << 27) - 1);
 
 #[inline(always)]
 fn next_depth(heap: &Heap, context: Context) -> Depth {
-    Assumption::newest(context).map_or(0, |newest| newest.depth(heap)) + 1
+    Depth(Assumption::newest(context).map_or(OUTSIDE, |newest| newest.depth(heap)).0 + 1)
 }
 
 /// What proofs call the next assumption that is added to `context`.
 #[inline(always)]
 pub(crate) fn next_name(heap: &Heap, context: Context) -> Cell {
-    Functor::hypothesis(bytecode::Depth(next_depth(heap, context))).atom()
+    Functor::hypothesis(next_depth(heap, context)).atom()
 }
 
 /// The head of `term` as an atom, if no binding can change it; or else `NONE`.
@@ -107,7 +107,7 @@ impl Assumptions {
         heap.initialise(node, Header { arity: arity as u32, summary: Summary::CLOSED }.pack());
         heap.initialise(node + 1, context.0);
         heap.initialise(node + 2, Cell::raw(self.stamps));
-        heap.initialise(node + 3, Cell::raw(u64::from(depth) << 32 | block.index() as u64));
+        heap.initialise(node + 3, Cell::raw(u64::from(depth.0) << 32 | block.index() as u64));
         let keys = image.assumable(block).map(|assumable| assumable.keys).unwrap_or_default();
         for (lane, key) in (0..).zip(keys) {
             let key = match key {

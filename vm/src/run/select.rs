@@ -142,7 +142,7 @@ impl State {
             registers.set(Out(Register::from_u32(register)), self.heap.get(address));
         }
         if TRACED {
-            let clause = Tried::Assumption(assumption.depth(&self.heap));
+            let clause = Tried::Assumption(assumption.depth(&self.heap).0);
             return Err(self.report_port(Port::Try { goal: self.current_goal(), clause }, start));
         }
         Ok(start)
