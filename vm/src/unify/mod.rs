@@ -64,18 +64,34 @@ impl Heap {
         if left == right {
             return Ok(());
         }
-        if left.is_variable() || right.is_variable() {
-            let (variable, value) = if left.is_variable() { (left, right) } else { (right, left) };
-            if self.summary(value).grounding.is_within(variable.sight().solid()) {
-                self.bind(variable, value);
-                return Ok(());
-            }
-            return self.unify_variable(left, right);
+        if left.is_variable() {
+            return if self.bind_if_ground(left, right) {
+                Ok(())
+            } else {
+                self.unify_variable(left, right)
+            };
+        }
+        if right.is_variable() {
+            return if self.bind_if_ground(right, left) {
+                Ok(())
+            } else {
+                self.unify_variable(left, right)
+            };
         }
         if are_constants(left, right) && left.functor() != right.functor() {
             return Err(self.clash(left.functor(), right.functor()));
         }
         self.equate::<true>(left, right)
+    }
+
+    /// Binds `variable` to the closed `value`, if the summary of that shows it to be safe.
+    #[inline(always)]
+    fn bind_if_ground(&mut self, variable: Cell, value: Cell) -> bool {
+        let is_safe = self.summary(value).grounding.is_within(variable.sight().solid());
+        if is_safe {
+            self.bind(variable, value);
+        }
+        is_safe
     }
 
     #[inline(never)]
