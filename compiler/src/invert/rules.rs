@@ -117,10 +117,11 @@ impl<'a, 's> Inverter<'a, 's> {
         for node in (0..terms.len()).map(bytecode::Term::new) {
             if let bytecode::Head::Constant(symbol) = terms.head(node)
                 && self.survey.is_closed(node)
-                && self.object(symbol).is_ok()
+                && let Ok(ty) = self.object(symbol)
             {
                 self.tick()?;
-                self.closed[node.index()] = Some(self.constant(symbol, terms.arguments(node))?);
+                self.closed[node.index()] =
+                    Some(self.constant(symbol, ty, terms.arguments(node))?);
             }
         }
         Ok(())
@@ -218,7 +219,7 @@ impl<'a, 's> Inverter<'a, 's> {
         hint: Expected,
     ) -> Result<Synthesised, Error> {
         match self.context.resolve(head).ok_or(NoInverse::Arity)? {
-            Referent::Constant(symbol) => self.constant(symbol, arguments),
+            Referent::Constant(symbol) => self.constant(symbol, self.object(symbol)?, arguments),
             // inv-const, for a variable of Θ
             Referent::Bound(index, entry) => {
                 let is_atom = arguments.is_empty() && self.domain(entry.ty).is_none();
@@ -235,13 +236,14 @@ impl<'a, 's> Inverter<'a, 's> {
         }
     }
 
-    /// inv-const, for a constant of the signature.
+    /// inv-const, for a constant of the signature, which has the type `ty`.
     fn constant(
         &mut self,
         symbol: bytecode::Symbol,
+        ty: Term,
         arguments: &[bytecode::Term],
     ) -> Result<Synthesised, Error> {
-        let ty = Expected::certain(self.object(symbol)?);
+        let ty = Expected::certain(ty);
         self.application(Head::Constant(translate::constant(symbol)), ty, &[], arguments)
     }
 

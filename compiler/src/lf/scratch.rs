@@ -199,7 +199,7 @@ fn store_below<'a>(
     mut parent: Option<&'a Scratch<'a>>,
     term: Term,
 ) -> &'a Store {
-    while let Some(scratch) = parent {
+    while let Some(scratch) = parent.filter(|_| term.index() >= signature.store.end()) {
         if scratch.store.holds(term) {
             return &scratch.store;
         }

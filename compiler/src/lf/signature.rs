@@ -134,6 +134,7 @@ impl Signature {
     }
 
     /// The spelling of `name`.
+    #[inline]
     pub fn text(&self, name: Name) -> &str {
         self.names.text(name)
     }

@@ -160,8 +160,10 @@ impl Store {
     ) -> Term {
         let newest = newest_child(view);
         let may_be_old = newest.is_none_or(|child| child.index() < bottom.end());
-        let old = if may_be_old { bottom.find(view, newest) } else { None };
-        if let Some(term) = old.or_else(|| self.find(view, newest)) {
+        if may_be_old && let Some(term) = bottom.find(view, newest) {
+            return term;
+        }
+        if let Some(term) = self.find(view, newest) {
             return term;
         }
         if self.nodes.is_empty() {

@@ -225,6 +225,9 @@ impl ReadBack {
     fn parts(&mut self, heap: &Heap, cell: Cell) -> (Head, Span) {
         let functor = cell.functor();
         match (heap.flexible(cell), cell.tag()) {
+            (_, Tag::Constant | Tag::Defined) => {
+                (Head::Constant(functor.symbol()), heap.fields(cell))
+            }
             (Some((variable, arguments)), _) => (Head::Unknown(self.unknown(variable)), arguments),
             _ if functor == Functor::SCOPE => {
                 let name = heap.get(cell.address() + 1).functor();
@@ -236,8 +239,7 @@ impl ReadBack {
                 let parameter = Head::Parameter(functor.level());
                 (functor.as_hypothesis().map_or(parameter, Head::Hypothesis), heap.fields(cell))
             }
-            (_, Tag::Bound) => (Head::Bound(functor.index()), heap.fields(cell)),
-            _ => (Head::Constant(functor.symbol()), heap.fields(cell)),
+            _ => (Head::Bound(functor.index()), heap.fields(cell)),
         }
     }
 
