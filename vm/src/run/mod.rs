@@ -167,7 +167,10 @@ impl State {
             PutVariables { targets } => self.put_variables(registers, targets)?,
             PutLiteral { literal, target } => registers.set(target, self.literals.get(literal)),
             PutStructure { symbol, arguments, target } => {
-                registers.set(target, terms::structure(heap, registers, symbol, arguments)?);
+                registers.set(
+                    target,
+                    terms::node(heap, registers, Functor::constant(symbol), arguments)?,
+                );
             }
             PutOpen { symbol, arguments, target } => {
                 registers

@@ -17,18 +17,6 @@ pub(super) fn reader(registers: &Registers, list: List<In>) -> impl Fn(usize) ->
 }
 
 #[inline(always)]
-pub(super) fn structure(
-    heap: &mut Heap,
-    registers: &Registers,
-    symbol: Symbol,
-    arguments: List<In>,
-) -> Result<Cell, Exceeded> {
-    heap.structure(Functor::constant(symbol), arguments.iter(), |argument, _| {
-        registers.get(argument)
-    })
-}
-
-#[inline(always)]
 pub(super) fn node(
     heap: &mut Heap,
     registers: &Registers,
