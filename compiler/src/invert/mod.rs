@@ -3,6 +3,7 @@
 //! | File | Holds |
 //! |---|---|
 //! | `rules` | the paper's figure "An inverse encoding" |
+//! | `constructors` | a short cut for data |
 //! | `survey` | which binders each part of the answer may mention |
 //! | `context` | its `Θ`: the types of the bound variables |
 //! | `unknowns` | its `Δ`, which an answer does not come with: the types of the unsolved variables |
@@ -16,6 +17,7 @@
 //! A shared node is inverted once, and a type is only worked out where it is needed: at a binder,
 //! at an η-expansion, and at an unsolved variable.
 
+mod constructors;
 mod context;
 mod raising;
 mod rules;

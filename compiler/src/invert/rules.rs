@@ -8,6 +8,7 @@ use lp_bytecode::{self as bytecode, Budget};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::constructors::{Constructors, Domains, MAX_ARGUMENTS};
 use super::context::{Context, Referent};
 use super::shapes::Shapes;
 use super::survey::Survey;
@@ -113,18 +114,48 @@ impl<'a, 's> Inverter<'a, 's> {
     /// Inverts the closed applications of constants from the leaves up, which needs neither a
     /// context nor a type. A numeral a million deep then takes no stack.
     pub(super) fn closed_applications(&mut self) -> Result<(), Error> {
-        let terms = &self.problem.answer.terms;
+        let (terms, mut constructors) = (&self.problem.answer.terms, Constructors::default());
         for node in (0..terms.len()).map(bytecode::Term::new) {
-            if let bytecode::Head::Constant(symbol) = terms.head(node)
-                && self.survey.is_closed(node)
-                && let Ok(ty) = self.object(symbol)
+            let bytecode::Head::Constant(symbol) = terms.head(node) else { continue };
+            if !self.survey.is_closed(node) {
+                continue;
+            }
+            self.tick()?;
+            let (constant, nodes) = (translate::constant(symbol), terms.arguments(node));
+            let known = self.known_arguments(nodes);
+            if let Some((domains, arguments)) = &known
+                && let Some(skeleton) = constructors.range(symbol, domains)
             {
-                self.tick()?;
-                self.closed[node.index()] =
-                    Some(self.constant(symbol, ty, terms.arguments(node))?);
+                let term = self.scratch.root(Head::Constant(constant), &arguments[..nodes.len()]);
+                self.closed[node.index()] = Some(Synthesised { term, skeleton });
+            } else if let Ok(ty) = self.object(symbol) {
+                let found = self.constant(symbol, ty, nodes)?;
+                self.closed[node.index()] = Some(found);
+                let definition = self.scratch.signature().declaration(constant).definition;
+                if let Some((domains, _)) = known
+                    && !matches!(definition, Definition::Abbreviation(_))
+                    && self.domain(found.skeleton).is_none()
+                {
+                    constructors.remember(symbol, domains, found.skeleton);
+                }
             }
         }
         Ok(())
+    }
+
+    /// The types and the inverses of `nodes`, if there are a few and all have been inverted.
+    #[inline]
+    fn known_arguments(
+        &self,
+        nodes: &[bytecode::Term],
+    ) -> Option<(Domains, [Term; MAX_ARGUMENTS])> {
+        let (mut domains, mut arguments) = (Domains::default(), [Term::new(0); MAX_ARGUMENTS]);
+        for (number, node) in nodes.iter().enumerate() {
+            let found = self.closed[node.index()]?;
+            *domains.get_mut(number)? = Some(found.skeleton);
+            arguments[number] = found.term;
+        }
+        Some((domains, arguments))
     }
 
     pub(super) fn tick(&self) -> Result<(), Error> {

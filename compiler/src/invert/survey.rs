@@ -23,7 +23,7 @@ impl Reach {
 }
 
 pub(super) struct Survey {
-    /// By node.
+    /// By node. It is empty for an answer that has only constants.
     is_closed: Vec<bool>,
     depths: SecondaryMap<Unknown, Depth>,
 }
@@ -32,6 +32,9 @@ impl Survey {
     /// Surveys the terms of `answer`, of which `values` stand outside any binder.
     pub(super) fn new(answer: &Answer, values: &[Term]) -> Self {
         let (terms, depths) = (&answer.terms, depths(answer, values));
+        if (0..terms.len()).all(|node| matches!(terms.head(Term::new(node)), Head::Constant(_))) {
+            return Self { is_closed: Vec::new(), depths };
+        }
         let mut reaches: Vec<Reach> = Vec::with_capacity(terms.len());
         for node in (0..terms.len()).map(Term::new) {
             let inner = terms.arguments(node).iter().map(|inner| reaches[inner.index()]);
@@ -56,7 +59,7 @@ impl Survey {
 
     /// Whether `node` means the same under any binders.
     pub(super) fn is_closed(&self, node: Term) -> bool {
-        self.is_closed[node.index()]
+        self.is_closed.is_empty() || self.is_closed[node.index()]
     }
 
     /// How many hypotheses `unknown` may mention.
