@@ -3,6 +3,7 @@
 use lp_bytecode::{Level, MAX_ARITY};
 
 use crate::cell::{Cell, Functor, Tag};
+use crate::sight::Sight;
 
 /// A bound on the levels of a term's parameters, if the term is known to have no unbound variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +33,13 @@ impl Grounding {
     #[inline(always)]
     pub(crate) fn is_within(self, level: Level) -> bool {
         self.0 <= level.0.min(Self::UNKNOWN.0 - 1)
+    }
+
+    /// Whether it is known to be ground, with no parameter that `sight` lacks.
+    #[inline(always)]
+    pub(crate) fn is_seen_by(self, sight: Sight) -> bool {
+        // Most ground terms have no parameter at all, which is quicker to tell.
+        self.0 == 0 || self.is_within(sight.solid())
     }
 }
 

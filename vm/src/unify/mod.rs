@@ -87,11 +87,21 @@ impl Heap {
     /// Binds `variable` to the closed `value`, if the summary of that shows it to be safe.
     #[inline(always)]
     fn bind_if_ground(&mut self, variable: Cell, value: Cell) -> bool {
-        let is_safe = self.summary(value).grounding.is_within(variable.sight().solid());
+        let is_safe = self.summary(value).grounding.is_seen_by(variable.sight());
         if is_safe {
             self.bind(variable, value);
         }
         is_safe
+    }
+
+    /// Binds `term` to `value`, if they are a variable and a constant without arguments.
+    #[inline(always)]
+    fn bind_if_atomic(&mut self, term: Cell, value: Cell) -> bool {
+        let applies = term.is_variable() && value.tag() == Tag::Constant && value.is_atom();
+        if applies {
+            self.bind(term, value);
+        }
+        applies
     }
 
     #[inline(never)]
@@ -174,6 +184,10 @@ impl Heap {
                     return Err(self.clash(left.functor(), right.functor()));
                 }
                 Progress::Arguments(left, right)
+            } else if SOLVE
+                && (self.bind_if_atomic(left, right) || self.bind_if_atomic(right, left))
+            {
+                Progress::Solved
             } else if left.functor() == right.functor() && left.tag() == Tag::Lambda {
                 Progress::Arguments(left, right)
             } else if SOLVE

@@ -44,7 +44,7 @@ fn judge(variable: Cell, sight: Sight, term: Cell, grounding: Grounding) -> Verd
 #[inline(never)]
 fn judge_closely(sight: Sight, term: Cell, grounding: Grounding) -> Verdict {
     let functor = term.functor();
-    if grounding.is_within(sight.solid()) {
+    if grounding.is_seen_by(sight) {
         Verdict::Admitted
     } else if grounding.is_ground() && !grounding.is_within(sight.top()) {
         Verdict::Refused
@@ -76,7 +76,7 @@ impl Heap {
         if !summary.is_closed_by(binders) {
             return Ok(false);
         }
-        if summary.grounding.is_within(variable.sight().solid()) {
+        if summary.grounding.is_seen_by(variable.sight()) {
             return Ok(true);
         }
         match judge(variable, variable.sight(), term, summary.grounding) {

@@ -174,8 +174,7 @@ impl Rewriter for Abstraction<'_> {
         summary: Summary,
         place: Place,
     ) -> Result<Visit, Obstacle> {
-        if summary.grounding.is_within(self.variable.sight().solid())
-            && summary.is_closed_by(place.depth)
+        if summary.grounding.is_seen_by(self.variable.sight()) && summary.is_closed_by(place.depth)
         {
             return Ok(Visit::Done(term));
         }
