@@ -4,9 +4,10 @@
 //! is in. A goal with a variable there goes on to the next best place. The leaves keep their
 //! clauses in order, so indexing never changes an answer.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::pattern::{Demand, Path, Paths, Pattern};
 use crate::{Register, Symbol};
@@ -21,13 +22,16 @@ const MAX_GROWTH: usize = 24;
 /// A clause, by its number in the predicate.
 pub(super) type Row = usize;
 
+/// Clauses, in order. Most nodes of a large tree have just one.
+type Rows = SmallVec<[Row; 2]>;
+
 /// A node of the tree, by its number. A node comes before its branches.
 pub(super) type Branch = usize;
 
 pub(super) enum Node {
     /// Try these clauses in order.
-    Leaf(Vec<Row>),
-    Test(Test),
+    Leaf(Rows),
+    Test(Box<Test>),
 }
 
 pub(super) struct Test {
@@ -72,38 +76,36 @@ pub(super) fn build(
     test_single: bool,
 ) -> Vec<Node> {
     let mut allowance = MAX_GROWTH * patterns.len();
-    // Breadth first, so that the tests nearest the root get the allowance.
-    let mut pending = vec![((0..patterns.len()).collect::<Vec<Row>>(), Known::default())];
-    let mut nodes = Vec::new();
-    while let Some(next) = pending.get_mut(nodes.len()) {
-        let (rows, mut known) = std::mem::take(next);
-        let worth_testing = rows.len() > 1 || (test_single && nodes.is_empty());
-        let depth = known.tested.len() as u32;
-        let choice = (worth_testing && depth < MAX_TESTS)
-            .then(|| choose(&rows, patterns, paths, &known, allowance))
-            .flatten();
-        let Some(Choice { path, cost, gamble }) = choice else {
-            nodes.push(Node::Leaf(rows));
+    let mut nodes = vec![Node::Leaf((0..patterns.len()).collect())];
+    // The leaves that may become tests. Breadth first, so that those near the root get the allowance.
+    let mut pending = VecDeque::new();
+    if patterns.len() > 1 || test_single {
+        pending.push_back((0, Known::default()));
+    }
+    while let Some((leaf, mut known)) = pending.pop_front() {
+        let Node::Leaf(rows) = &mut nodes[leaf] else { continue };
+        let Some(Choice { path, cost, gamble }) = choose(rows, patterns, paths, &known, allowance)
+        else {
             continue;
         };
+        let (rows, depth) = (std::mem::take(rows), known.tested.len() as u32);
         allowance -= cost;
         known.gambled |= gamble;
 
         let step = paths.step(path);
         let from = step.within.and_then(|(parent, symbol)| known.register(parent, symbol));
         let subject = Register(if from.is_some() { arity + depth } else { step.argument });
-        let mut branch = |rows: Vec<Row>, symbol| {
-            // Most branches have one clause, and will be leaves whatever is known.
-            let mut below = Known::default();
-            if rows.len() > 1 {
-                below = known.clone();
+        let mut branch = |rows: Rows, symbol| {
+            if rows.len() > 1 && depth + 1 < MAX_TESTS {
+                let mut below = known.clone();
                 below.tested.push((path, subject, symbol));
+                pending.push_back((nodes.len(), below));
             }
-            pending.push((rows, below));
-            pending.len() - 1
+            nodes.push(Node::Leaf(rows));
+            nodes.len() - 1
         };
         let (keyed, others) = split(&rows, patterns, path);
-        nodes.push(Node::Test(Test {
+        nodes[leaf] = Node::Test(Box::new(Test {
             select: from.map(|structure| (structure, step.argument)),
             subject,
             cases: keyed.into_iter().map(|(key, rows)| (key, branch(rows, Some(key)))).collect(),
@@ -115,9 +117,9 @@ pub(super) fn build(
 }
 
 /// The rows that allow each symbol found at `path`, and those that allow some other head.
-fn split(rows: &[Row], patterns: &[Pattern], path: Path) -> (BTreeMap<Symbol, Vec<Row>>, Vec<Row>) {
+fn split(rows: &[Row], patterns: &[Pattern], path: Path) -> (BTreeMap<Symbol, Rows>, Rows) {
     let (mut keyed, mut unkeyed, mut others) =
-        (BTreeMap::<Symbol, Vec<Row>>::new(), Vec::new(), Vec::new());
+        (BTreeMap::<Symbol, Rows>::new(), Rows::new(), Rows::new());
     let demand =
         |row: Row| patterns[row].demands.iter().find(|found| found.0 == path).map(|found| found.1);
     for &row in rows {

@@ -5,6 +5,7 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::content::{Content, Contents};
 use crate::{
@@ -57,7 +58,7 @@ pub(super) struct Guard {
 #[derive(Default)]
 pub(super) struct Pattern {
     /// The places that cannot have just any rigid head.
-    pub(super) demands: Vec<(Path, Demand)>,
+    pub(super) demands: SmallVec<[(Path, Demand); 3]>,
     /// The goal's arguments that must equal one of an assumption's captures, with its number.
     pub(super) captures: Vec<(u32, u32)>,
 }
