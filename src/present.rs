@@ -95,11 +95,13 @@ impl Presenter {
         let (variables, proper) = scratch.binders(self.goal.quantified, self.goal.variables);
         let types = variables.into_iter().map(|(_, ty)| ty).chain([proper]);
         let terms = found.values.iter().copied().map(Some).chain([found.proof]);
-        let claims = types.zip(terms).enumerate().map(|(before, (ty, term))| Claim {
-            term,
-            classifier: scratch.instantiate(ty, &found.values[..before]),
+        let claims = types.zip(terms).enumerate().map(|(before, (ty, term))| {
+            Ok(Claim {
+                term,
+                classifier: scratch.instantiate(ty, &found.values[..before], budget)?,
+            })
         });
-        let claims: Vec<Claim> = claims.collect();
+        let claims = claims.collect::<Result<Vec<Claim>, Exceeded>>()?;
         match kernel::check(scratch, budget, &claims) {
             Err(kernel::Error::Rejected(_)) if found.has_guessed_indices => Ok(()),
             verdict => verdict,
@@ -114,10 +116,10 @@ impl Presenter {
     ) -> Result<Solution, Exceeded> {
         let named = self.goal.named.iter().zip(&self.quantifiers);
         let values = named.map(|(variable, quantifier)| match *quantifier {
-            Some(position) => found.values[position],
-            None => scratch.instantiate(variable.value, &found.values),
+            Some(position) => Ok(found.values[position]),
+            None => scratch.instantiate(variable.value, &found.values, budget),
         });
-        let values: SmallVec<[Term; 8]> = values.collect();
+        let values = values.collect::<Result<SmallVec<[Term; 8]>, _>>()?;
         let mut printer = Printer::new(self.notation.moment, self.notation.style, budget);
         printer.reserve_all(Arc::clone(&self.names.all));
         // An open variable keeps its name. Of several that were made equal, the first gives it.
@@ -148,7 +150,7 @@ impl Presenter {
         let derivation = match found.proof.filter(|_| self.shows_derivation) {
             Some(proof) => {
                 let (_, proper) = scratch.binders(self.goal.quantified, self.goal.variables);
-                let judgement = scratch.instantiate(proper, &found.values);
+                let judgement = scratch.instantiate(proper, &found.values, budget)?;
                 Some(Derivation::of(proof, judgement, scratch, &mut printer, budget)?)
             }
             None => None,

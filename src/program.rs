@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-use lf_compiler::lf::{self, Constant, Directive, Moment, Scratch, Signature};
+use lf_compiler::lf::{self, Directive, Moment, Scratch, Signature};
+use lf_compiler::load;
 use lf_compiler::print::{self, Style};
 use lf_compiler::translate::Translator;
-use lf_compiler::{load, lower, translate};
 use lp_bytecode::Budget;
 
 use crate::compiler::unreadable;
@@ -16,7 +16,8 @@ use crate::error::Level;
 use crate::goal::Bounds;
 use crate::solutions::{Question, family};
 use crate::{
-    Diagnostic, Error, ErrorKind, Goal, Options, Solutions, StoredQuery, Translation, object,
+    Diagnostic, Error, ErrorKind, Goal, Listing, Options, Solutions, StoredQuery, Translation,
+    listing, object,
 };
 
 /// A signature that is ready to answer goals, one at a time.
@@ -40,22 +41,6 @@ pub struct Program {
     notes: Vec<Diagnostic>,
     /// The canonical paths of the files that it was read from.
     sources: Vec<PathBuf>,
-}
-
-/// A stage of compilation, as text for people to read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Listing {
-    /// A line for each constant after type reconstruction, with implicit arguments hidden.
-    Lf,
-    /// The same, with implicit arguments shown.
-    ExplicitLf,
-    /// The translation to hereditary Harrop formulas, with the role of each variable.
-    Hohh,
-    /// The translation as one λProlog module, called `program`, with its own declarations.
-    LambdaProlog,
-    /// The instructions.
-    Bytecode,
 }
 
 impl Program {
@@ -108,13 +93,7 @@ impl Program {
     pub fn save_lambda_prolog(&self, name: impl AsRef<Path>) -> Result<(), Error> {
         let name = name.as_ref();
         let title = name.file_name().unwrap_or_default().display();
-        let mut module = translate::Module::new(&self.signature, self.engines.translation);
-        let mut texts =
-            ["sig", "module"].map(|keyword| format!("{keyword} {title}.\n\n").into_bytes());
-        let written = module
-            .write_declarations(&mut texts[0])
-            .and_then(|()| module.write_clauses(&mut texts[1]));
-        written.map_err(|error| Error::new(ErrorKind::Object, error))?;
+        let texts = listing::module_files(&self.signature, self.engines.translation, &title)?;
         let mut files = ["sig", "mod"].into_iter().zip(&texts);
         files.try_for_each(|(extension, text)| {
             self.replace(&name.with_added_extension(extension), text)
@@ -189,7 +168,8 @@ impl Program {
     /// The declaration of the constant `name`, printed as `options` say.
     pub fn declaration(&self, name: &str, options: &Options) -> Result<String, Error> {
         let unknown = || Error::new(ErrorKind::Source, format_args!("unknown name `{name}`"));
-        self.print(self.signature.lookup(name).ok_or_else(unknown)?, options)
+        let constant = self.signature.lookup(name).ok_or_else(unknown)?;
+        listing::declaration(&self.signature, constant, options)
     }
 
     /// The declarations of the clauses of the type family `name`, in the order of search.
@@ -200,43 +180,13 @@ impl Program {
         let family = translator.concluded(signature, family(signature, name)?);
         let all = translator.program().into_iter();
         let clauses = all.filter(|&clause| translator.concluded(signature, clause) == family);
-        clauses.map(|clause| self.print(clause, options)).collect()
-    }
-
-    fn print(&self, constant: Constant, options: &Options) -> Result<String, Error> {
-        let (scratch, limits) = (Scratch::new(&self.signature), &options.limits);
-        print::declaration(&scratch, constant, options.style, &limits.budget()).map_err(
-            |exceeded| {
-                let activity = format!("printing `{}`", self.signature.name(constant));
-                Error::stopped(exceeded, limits, &activity)
-            },
-        )
+        clauses.map(|clause| listing::declaration(signature, clause, options)).collect()
     }
 
     /// Writes a stage of its compilation. Any failure but that of `out` comes as an [`Error`] inside
     /// an [`io::Error`].
     pub fn write_listing(&self, listing: Listing, out: &mut dyn Write) -> io::Result<()> {
-        let (signature, translation) = (&self.signature, self.engines.translation);
-        match listing {
-            Listing::Lf | Listing::ExplicitLf => {
-                let options = Options::new().implicit(listing == Listing::ExplicitLf);
-                signature.constants().try_for_each(|constant| {
-                    writeln!(out, "{}", self.print(constant, &options).map_err(io::Error::other)?)
-                })
-            }
-            Listing::Hohh => translate::write_hohh(out, signature, translation),
-            Listing::LambdaProlog => {
-                let mut module = translate::Module::new(signature, translation);
-                writeln!(out, "module program.\n")?;
-                module.write_declarations(out)?;
-                writeln!(out)?;
-                module.write_clauses(out)
-            }
-            Listing::Bytecode => match lower::disassemble(signature, translation) {
-                Ok(text) => out.write_all(text.as_bytes()),
-                Err(error) => Err(io::Error::other(Error::lowering(&error, signature))),
-            },
-        }
+        listing::write(listing, &self.signature, self.engines.translation, out)
     }
 }
 

@@ -10,7 +10,7 @@ use lp_bytecode::{
 
 use crate::codegen::{Generator, Proofs};
 use crate::lf::{Class, Constant, Definition, Directive, Goal, Moment, Scratch, Signature};
-use crate::translate::{self, Translation, Translator};
+use crate::translate::{self, TooLarge, Translation, Translator};
 
 /// A declaration or goal that is beyond what bytecode can express.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -18,8 +18,24 @@ use crate::translate::{self, Translation, Translator};
 pub struct Error {
     /// The declaration, or `None` for the goal.
     pub constant: Option<Constant>,
-    /// What the program refused.
-    pub cause: Invalid,
+    /// What is wrong with it.
+    pub cause: Cause,
+}
+
+/// Which stage refused a declaration or goal.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[error(transparent)]
+pub enum Cause {
+    /// The translation.
+    TooLarge(TooLarge),
+    /// The program.
+    Invalid(Invalid),
+}
+
+impl From<TooLarge> for Error {
+    fn from(error: TooLarge) -> Self {
+        Self { constant: error.constant, cause: Cause::TooLarge(error) }
+    }
 }
 
 /// Adds to one program, from one signature. Each method must be given the same two.
@@ -109,7 +125,7 @@ impl Lowering {
         with_proof: bool,
     ) -> Result<Block, Error> {
         self.declare(program, scratch.signature())?;
-        let (formula, mut query) = self.translator.query(scratch, goal);
+        let (formula, mut query) = self.translator.query(scratch, goal)?;
         if !with_proof || self.proofs == Proofs::Erased {
             query.unknowns.pop();
         }
@@ -157,7 +173,7 @@ impl Lowering {
             program.declare_predicate(self.arity(signature, predicate)).map_err(blame(family))?;
         }
         for constant in (self.declared..signature.constants().len()).map(Constant::new) {
-            self.declare_symbol(program, signature, constant).map_err(blame(Some(constant)))?;
+            self.declare_symbol(program, signature, constant)?;
             self.declared += 1;
             if signature.declaration(constant).is_clause {
                 let family = self.translator.concluded(signature, constant);
@@ -173,14 +189,16 @@ impl Lowering {
         program: &mut Program,
         signature: &Signature,
         constant: Constant,
-    ) -> Result<(), Invalid> {
+    ) -> Result<(), Error> {
         if program.symbols().len() == constant.index() {
-            program.declare_symbol(self.translator.symbol_arity(signature, constant) as u32)?;
+            let arity = self.translator.symbol_arity(signature, constant) as u32;
+            program.declare_symbol(arity).map_err(blame(Some(constant)))?;
         }
-        let Some((terms, body)) = self.translator.definition(signature, constant) else {
+        let Some((terms, body)) = self.translator.definition(signature, constant)? else {
             return Ok(());
         };
-        self.generator.definition(program, translate::symbol(constant), &terms, body)
+        let defined = self.generator.definition(program, translate::symbol(constant), &terms, body);
+        defined.map_err(blame(Some(constant)))
     }
 
     fn reach(&mut self, predicate: Predicate) {
@@ -198,7 +216,7 @@ impl Lowering {
                 self.pending.pop();
                 continue;
             };
-            let (formula, clause) = self.translator.clause(signature, constant);
+            let (formula, clause) = self.translator.clause(signature, constant)?;
             let position = translate::position(constant);
             let block = self.generator.clause(program, &formula, clause, position);
             let block = block.map_err(blame(Some(constant)))?;
@@ -210,7 +228,7 @@ impl Lowering {
 }
 
 fn blame(constant: Option<Constant>) -> impl FnOnce(Invalid) -> Error {
-    move |cause| Error { constant, cause }
+    move |cause| Error { constant, cause: Cause::Invalid(cause) }
 }
 
 fn is_folded_object(signature: &Signature, constant: Constant) -> bool {

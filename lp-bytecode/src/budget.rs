@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 // As wide as the machine's values, so that a `Result` of either is passed in two registers.
 #[repr(usize)]
 pub enum Exceeded {
-    /// It made as many inferences as it was allowed.
+    /// It made as many inferences, or took as many ticks, as it was allowed.
     #[error("the step limit was reached")]
     Steps,
     /// Its time ran out.
@@ -34,12 +34,13 @@ pub struct Budget {
     steps: Option<u64>,
     bytes: Option<usize>,
     cancelled: Option<Arc<AtomicBool>>,
-    ticks: Cell<u32>,
+    most_ticks: Option<u64>,
+    ticks: Cell<u64>,
 }
 
 impl Budget {
     /// Reading the clock costs as much as many small operations, so it is read once in this many.
-    const TICKS_PER_CHECK: u32 = 4096;
+    const TICKS_PER_CHECK: u64 = 4096;
 
     /// Allows `time`, counted from now.
     #[must_use]
@@ -51,6 +52,12 @@ impl Budget {
     #[must_use]
     pub fn with_steps(self, steps: u64) -> Self {
         Self { steps: Some(steps), ..self }
+    }
+
+    /// Allows about this many [ticks](Self::tick), which unlike time is the same on every machine.
+    #[must_use]
+    pub fn with_ticks(self, ticks: u64) -> Self {
+        Self { most_ticks: Some(ticks), ..self }
     }
 
     /// Allows this many bytes of memory.
@@ -100,10 +107,13 @@ impl Budget {
     /// now and then. Cheap enough to call for every node of a term.
     #[inline]
     pub fn tick(&self, bytes: impl FnOnce() -> usize) -> Result<(), Exceeded> {
-        let ticks = self.ticks.get().wrapping_add(1);
+        let ticks = self.ticks.get() + 1;
         self.ticks.set(ticks);
         if !ticks.is_multiple_of(Self::TICKS_PER_CHECK) {
             return Ok(());
+        }
+        if self.most_ticks.is_some_and(|most| ticks > most) {
+            return Err(Exceeded::Steps);
         }
         self.check()?;
         self.check_memory(bytes())
@@ -127,5 +137,8 @@ mod tests {
         let small = Budget::default().with_memory(10);
         assert_eq!(first_refusal(&small, 11), Some(Exceeded::Memory));
         assert_eq!(first_refusal(&small, 10), None);
+        let brief = Budget::default().with_ticks(Budget::TICKS_PER_CHECK);
+        assert_eq!(first_refusal(&brief, 0), None);
+        assert_eq!(first_refusal(&brief, 0), Some(Exceeded::Steps));
     }
 }

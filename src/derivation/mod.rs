@@ -70,7 +70,7 @@ impl Derivation {
         printer: &mut Printer<'_>,
         budget: &Budget,
     ) -> Result<Self, Exceeded> {
-        let mut reader = Reader { scratch, printer, context: Vec::new() };
+        let mut reader = Reader { scratch, printer, budget, context: Vec::new() };
         let mut pending = vec![Pending { proof, judgement, hypotheses: 0, depth: 0 }];
         let (mut inferences, mut bytes) = (Vec::new(), 0);
         while let Some(next) = pending.pop() {
@@ -97,6 +97,7 @@ impl Display for Derivation {
 struct Reader<'a, 's, 'b> {
     scratch: &'a mut Scratch<'s>,
     printer: &'a mut Printer<'b>,
+    budget: &'a Budget,
     /// The type of each hypothesis in force, outermost first.
     context: Vec<Term>,
 }
@@ -109,8 +110,8 @@ impl Reader<'_, '_, '_> {
         pending: &mut Vec<Pending>,
     ) -> Result<Inference, Exceeded> {
         self.context.drain(next.hypotheses..).for_each(|_| self.printer.pop());
-        let (telescope, mut proof) = (self.scratch.telescope(next.judgement), next.proof);
-        let mut hypotheses = Vec::new();
+        let telescope = self.scratch.telescope(next.judgement, self.budget)?;
+        let (mut proof, mut hypotheses) = (next.proof, Vec::new());
         for (dependency, binder) in telescope.binders {
             let ty = self.printer.term(self.scratch, binder.domain)?;
             let name = self.printer.push(self.scratch, binder.name, binder.domain);
@@ -130,12 +131,16 @@ impl Reader<'_, '_, '_> {
         let (arguments, before) = (arguments.to_vec(), pending.len());
         let rule = self.type_of(head);
         for (number, (dependency, binder)) in
-            self.scratch.telescope(rule).binders.iter().enumerate()
+            self.scratch.telescope(rule, self.budget)?.binders.iter().enumerate()
         {
             if *dependency == Dependency::Arrow {
                 pending.push(Pending {
                     proof: arguments[number],
-                    judgement: self.scratch.instantiate(binder.domain, &arguments[..number]),
+                    judgement: self.scratch.instantiate(
+                        binder.domain,
+                        &arguments[..number],
+                        self.budget,
+                    )?,
                     hypotheses: self.context.len(),
                     depth: next.depth + 1,
                 });

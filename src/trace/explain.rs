@@ -8,7 +8,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use lf_compiler::lf::{Head, Scratch, Signature};
+use lf_compiler::lf::{Scratch, Signature};
 use lp_bytecode::{Budget, Exceeded, Instrumentation, Strategy};
 use lp_vm::{Event, GoalId, Port, Tried};
 
@@ -250,13 +250,8 @@ fn with_conclusion(
     let name = words::clause(clause, scratch.signature());
     let Some(rule) = words::rule(clause, scratch.signature()) else { return Ok(name) };
     let mut scratch = scratch.nested();
-    let telescope = scratch.telescope(scratch.signature().declaration(rule).classifier);
-    let mut variables = Vec::new();
-    for (_, binder) in telescope.binders {
-        let ty = scratch.instantiate(binder.domain, &variables);
-        let meta = scratch.new_meta(binder.name, ty);
-        variables.push(scratch.eta_expand(Head::Meta(meta), &[], ty));
-    }
-    let conclusion = scratch.instantiate(telescope.target, &variables);
+    let ty = scratch.telescope(scratch.signature().declaration(rule).classifier, budget)?;
+    let variables = scratch.new_metas(ty.binders.iter().map(|&(_, binder)| binder), budget)?;
+    let conclusion = scratch.instantiate(ty.target, &variables, budget)?;
     Ok(format!("{name} : {}", notation.one_line(budget).term(&scratch, conclusion)?))
 }

@@ -4,6 +4,7 @@ mod answers;
 mod command_line;
 mod compatibility;
 mod exploring;
+mod exponential;
 mod lambda_prolog;
 mod limits;
 mod manual;

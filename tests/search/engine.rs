@@ -99,7 +99,7 @@ fn check(scratch: &mut Scratch<'_>, goal: &Goal, found: &Solution) -> Result<(),
     let (variables, _) = scratch.binders(goal.quantified, goal.variables);
     let mut claims = vec![Claim { term: found.proof, classifier: instance(scratch, goal, found) }];
     for (number, (_, ty)) in variables.into_iter().enumerate() {
-        let classifier = scratch.instantiate(ty, &found.values[..number]);
+        let classifier = scratch.instantiate(ty, &found.values[..number], &Budget::default())?;
         claims.push(Claim { term: Some(found.values[number]), classifier });
     }
     kernel::check(scratch, &Budget::default(), &claims)
@@ -108,7 +108,7 @@ fn check(scratch: &mut Scratch<'_>, goal: &Goal, found: &Solution) -> Result<(),
 /// The type that `found` makes of `goal`.
 pub(crate) fn instance(scratch: &mut Scratch<'_>, goal: &Goal, found: &Solution) -> Term {
     let (_, proper) = scratch.binders(goal.quantified, goal.variables);
-    scratch.instantiate(proper, &found.values)
+    scratch.instantiate(proper, &found.values, &Budget::default()).unwrap()
 }
 
 impl Host for Engine {

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use fastrand::Rng;
 use lf_compiler::lf::{Head, Scratch, Term, View};
 use lf_compiler::translate::Translation;
-use lp_bytecode::Strategy;
+use lp_bytecode::{Budget, Strategy};
 
 use crate::engine::{Engine, Plan, for_each_goal};
 use crate::generate::program;
@@ -124,13 +124,11 @@ fn tables_hold_the_least_fixed_point_with_each_answer_once() {
                 let outcome =
                     Engine::new(Translation::Twelf, with_proofs).run(scratch, &query.goal, plan);
                 let atom = |found: &lf_compiler::invert::Solution| {
-                    let named = query
-                        .goal
-                        .named
-                        .iter()
-                        .map(|x| scratch.instantiate(x.value, &found.values));
-                    let named: Vec<Term> = named.collect();
-                    [relation, node(scratch, named[0]), node(scratch, named[1])]
+                    let [from, to] = [0, 1].map(|number| {
+                        let variable = query.goal.named[number].value;
+                        scratch.instantiate(variable, &found.values, &Budget::default()).unwrap()
+                    });
+                    [relation, node(scratch, from), node(scratch, to)]
                 };
                 let mut found: Vec<Atom> = outcome.solutions.iter().map(atom).collect();
                 found.sort_unstable();

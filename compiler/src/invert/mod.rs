@@ -115,7 +115,7 @@ pub fn atom(
     arguments: &[bytecode::Term],
     budget: &Budget,
 ) -> Result<Term, Error> {
-    let kind = scratch.telescope(scratch.signature().declaration(family).classifier);
+    let kind = scratch.telescope(scratch.signature().declaration(family).classifier, budget)?;
     let types: Vec<Term> = kind.binders.iter().map(|(_, binder)| binder.domain).collect();
     let values = arguments.get(..types.len()).ok_or(NoInverse::Arity)?;
     let problem = Problem { answer, values, types: &types, is_closed: false };

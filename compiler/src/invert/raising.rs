@@ -1,9 +1,9 @@
 //! Making the closed type of a free variable out of the types at one of its occurrences.
 
+use lp_bytecode::{Budget, Exceeded};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lf::{Binder, Constant, Dependency, Head, Index, Scratch, Term, View};
-use crate::stack;
 
 /// What a variable is applied to at the occurrence.
 #[derive(Clone, Copy)]
@@ -15,8 +15,8 @@ pub(super) enum Argument {
 }
 
 /// Builds the closed type `{y1:B1} ... {yn:Bn} A` from types that are in the answer's context.
-#[derive(Default)]
-pub(super) struct Raising {
+pub(super) struct Raising<'a> {
+    budget: &'a Budget,
     domains: Vec<Term>,
     /// Which of the `yi` each variable of the context is.
     positions: FxHashMap<Index, u32>,
@@ -28,10 +28,20 @@ pub(super) struct Raising {
     has_escaped: bool,
 }
 
-impl Raising {
+impl<'a> Raising<'a> {
+    pub(super) fn new(budget: &'a Budget) -> Self {
+        let (domains, positions, generalised, mentioned) = Default::default();
+        Self { budget, domains, positions, generalised, mentioned, has_escaped: false }
+    }
+
     /// Adds the next `yi`, of type `ty`. Later types mention it in place of `argument`.
-    pub(super) fn push(&mut self, scratch: &mut Scratch<'_>, argument: Option<Argument>, ty: Term) {
-        let domain = self.close(scratch, ty);
+    pub(super) fn push(
+        &mut self,
+        scratch: &mut Scratch<'_>,
+        argument: Option<Argument>,
+        ty: Term,
+    ) -> Result<(), Exceeded> {
+        let domain = self.close(scratch, ty)?;
         let position = self.domains.len() as u32;
         match argument {
             Some(Argument::Variable(index)) => _ = self.positions.insert(index, position),
@@ -39,25 +49,30 @@ impl Raising {
             None => {}
         }
         self.domains.push(domain);
+        Ok(())
     }
 
     /// The type, and whether nothing was lost.
-    pub(super) fn finish(mut self, scratch: &mut Scratch<'_>, range: Term) -> (Term, bool) {
-        let mut body = self.close(scratch, range);
+    pub(super) fn finish(
+        mut self,
+        scratch: &mut Scratch<'_>,
+        range: Term,
+    ) -> Result<(Term, bool), Exceeded> {
+        let mut body = self.close(scratch, range)?;
         while let Some(domain) = self.domains.pop() {
             let is_mentioned = self.mentioned.contains(&(self.domains.len() as u32));
             let dependency = if is_mentioned { Dependency::Dependent } else { Dependency::Arrow };
             body = scratch.pi(dependency, Binder { name: None, domain, body });
         }
-        (body, !self.has_escaped)
+        Ok((body, !self.has_escaped))
     }
 
-    fn close(&mut self, scratch: &mut Scratch<'_>, ty: Term) -> Term {
+    fn close(&mut self, scratch: &mut Scratch<'_>, ty: Term) -> Result<Term, Exceeded> {
         let before = std::mem::take(&mut self.has_escaped);
-        let renamed = self.rename(scratch, ty, 0, &mut FxHashMap::default());
-        let closed = if self.has_escaped { loosen(scratch, ty) } else { renamed };
+        let renamed = self.rename(scratch, ty, 0, &mut FxHashMap::default())?;
+        let closed = if self.has_escaped { loosen(scratch, ty, self.budget)? } else { renamed };
         self.has_escaped |= before;
-        closed
+        Ok(closed)
     }
 
     /// The `yi` at `position`, under `depth` further binders.
@@ -72,16 +87,16 @@ impl Raising {
         term: Term,
         depth: u32,
         done: &mut FxHashMap<(Term, u32), Term>,
-    ) -> Term {
+    ) -> Result<Term, Exceeded> {
         if scratch.loose(term) <= depth && self.generalised.is_empty() {
-            return term;
+            return Ok(term);
         }
         if let Some(&renamed) = done.get(&(term, depth)) {
-            return renamed;
+            return Ok(renamed);
         }
         let is_this = |&&(argument, _): &&_| scratch.shift(argument, depth) == term;
         if let Some(&(_, position)) = self.generalised.iter().find(is_this) {
-            return scratch.root(self.mention(position, depth), &[]);
+            return Ok(scratch.root(self.mention(position, depth), &[]));
         }
         let mut new_head = None;
         if let View::Root(Head::Bound(Index(index)), _) = scratch.view(term)
@@ -89,38 +104,41 @@ impl Raising {
         {
             let Some(&position) = self.positions.get(&Index(outer)) else {
                 self.has_escaped = true;
-                return term;
+                return Ok(term);
             };
             new_head = Some(self.mention(position, depth));
         }
-        let renamed = scratch.rebuild(
-            term,
-            |scratch, child, binders| self.rename(scratch, child, depth + binders, done),
-            |scratch, head, arguments| scratch.root(new_head.unwrap_or(head), arguments),
-        );
+        let renamed = scratch.descend(self.budget, |scratch| {
+            scratch.rebuild(
+                term,
+                |scratch, child, binders| self.rename(scratch, child, depth + binders, done),
+                |scratch, head, arguments| Ok(scratch.root(new_head.unwrap_or(head), arguments)),
+            )
+        })?;
         done.insert((term, depth), renamed);
-        renamed
+        Ok(renamed)
     }
 }
 
 /// A closed type with the families and arrows of `ty`.
-fn loosen(scratch: &mut Scratch<'_>, ty: Term) -> Term {
-    let telescope = scratch.telescope(ty);
-    let target = scratch.target(ty).map_or(ty, |family| any_instance(scratch, family));
-    telescope.binders.iter().rfold(target, |body, (_, binder)| {
-        let domain = stack::grow(|| loosen(scratch, binder.domain));
-        scratch.pi(Dependency::Arrow, Binder { name: None, domain, body })
+fn loosen(scratch: &mut Scratch<'_>, ty: Term, budget: &Budget) -> Result<Term, Exceeded> {
+    let binders: Vec<Binder> = scratch.skeletons(ty).collect();
+    let target =
+        scratch.target(ty).map_or(Ok(ty), |family| any_instance(scratch, family, budget))?;
+    binders.iter().try_rfold(target, |body, binder| {
+        let domain = scratch.descend(budget, |scratch| loosen(scratch, binder.domain, budget))?;
+        Ok(scratch.pi(Dependency::Arrow, Binder { name: None, domain, body }))
     })
 }
 
 /// `family X1 ... Xn`, with new meta-variables.
-pub(super) fn any_instance(scratch: &mut Scratch<'_>, family: Constant) -> Term {
-    let mut indices = Vec::new();
-    for (_, binder) in scratch.telescope(scratch.signature().declaration(family).classifier).binders
-    {
-        let ty = scratch.instantiate(binder.domain, &indices);
-        let meta = scratch.new_meta(None, ty);
-        indices.push(scratch.eta_expand(Head::Meta(meta), &[], ty));
-    }
-    scratch.root(Head::Constant(family), &indices)
+pub(super) fn any_instance(
+    scratch: &mut Scratch<'_>,
+    family: Constant,
+    budget: &Budget,
+) -> Result<Term, Exceeded> {
+    let kind = scratch.telescope(scratch.signature().declaration(family).classifier, budget)?;
+    let binders = kind.binders.iter().map(|&(_, binder)| Binder { name: None, ..binder });
+    let indices = scratch.new_metas(binders, budget)?;
+    Ok(scratch.root(Head::Constant(family), &indices))
 }

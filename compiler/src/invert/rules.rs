@@ -38,8 +38,8 @@ impl Expected<'_> {
         Self { ty, values: &[], is_certain: false }
     }
 
-    pub(super) fn force(self, scratch: &mut Scratch<'_>) -> Term {
-        scratch.instantiate(self.ty, self.values)
+    pub(super) fn force(self, scratch: &mut Scratch<'_>, budget: &Budget) -> Result<Term, Error> {
+        Ok(scratch.instantiate(self.ty, self.values, budget)?)
     }
 }
 
@@ -134,7 +134,7 @@ impl<'a, 's> Inverter<'a, 's> {
                 let definition = self.scratch.signature().declaration(constant).definition;
                 if let Some((domains, _)) = known
                     && !matches!(definition, Definition::Abbreviation(_))
-                    && self.domain(found.skeleton).is_none()
+                    && self.scratch.skeleton(found.skeleton).is_none()
                 {
                     constructors.remember(symbol, domains, found.skeleton);
                 }
@@ -192,8 +192,8 @@ impl<'a, 's> Inverter<'a, 's> {
 
     /// inv-abs: the binder's type is the domain of the expected type.
     fn abstraction(&mut self, node: bytecode::Term, expected: Expected) -> Result<Term, Error> {
-        let ty = expected.force(self.scratch);
-        let Some(binder) = self.domain(ty) else {
+        let ty = expected.force(self.scratch, self.budget)?;
+        let Some(binder) = self.domain(ty)? else {
             return Err(NoInverse::Abstraction(self.describe(ty)).into());
         };
         let terms = &self.problem.answer.terms;
@@ -208,7 +208,7 @@ impl<'a, 's> Inverter<'a, 's> {
     }
 
     /// inv-syn: the type that was found must be the one that is expected.
-    fn agree(&mut self, found: Synthesised, expected: Expected) -> Result<Term, Error> {
+    fn agree(&self, found: Synthesised, expected: Expected) -> Result<Term, Error> {
         if self.same_skeleton(found.skeleton, expected.ty)? {
             return Ok(found.term);
         }
@@ -253,7 +253,7 @@ impl<'a, 's> Inverter<'a, 's> {
             Referent::Constant(symbol) => self.constant(symbol, self.object(symbol)?, arguments),
             // inv-const, for a variable of Θ
             Referent::Bound(index, entry) => {
-                let is_atom = arguments.is_empty() && self.domain(entry.ty).is_none();
+                let is_atom = arguments.is_empty() && self.scratch.skeleton(entry.ty).is_none();
                 let ty = if is_atom { entry.ty } else { self.scratch.shift(entry.ty, index.0 + 1) };
                 self.application(Head::Bound(index), Expected::certain(ty), &[], arguments)
             }
@@ -299,7 +299,7 @@ impl<'a, 's> Inverter<'a, 's> {
         let mut arguments = SmallVec::<[Term; 8]>::new();
         let mut rest = of_head.ty;
         for number in 0..raised.len() + nodes.len() {
-            let binder = self.domain(rest).ok_or(NoInverse::Arity)?;
+            let binder = self.domain(rest)?.ok_or(NoInverse::Arity)?;
             let expected = Expected { ty: binder.domain, values: &arguments, ..of_head };
             let argument = match number.checked_sub(raised.len()) {
                 Some(number) => self.check(nodes[number], expected)?,
@@ -315,10 +315,10 @@ impl<'a, 's> Inverter<'a, 's> {
             && let Definition::Abbreviation(body) =
                 self.scratch.signature().declaration(constant).definition
         {
-            self.scratch.apply(body, &arguments)
-        } else if self.domain(rest).is_some() {
-            let ty = self.scratch.instantiate(rest, &arguments);
-            self.scratch.eta_expand(head, &arguments, ty)
+            self.scratch.apply(body, &arguments, self.budget)?
+        } else if self.scratch.skeleton(rest).is_some() {
+            let ty = self.scratch.instantiate(rest, &arguments, self.budget)?;
+            self.scratch.eta_expand(head, &arguments, ty, self.budget)?
         } else {
             self.scratch.root(head, &arguments)
         };
@@ -327,22 +327,18 @@ impl<'a, 's> Inverter<'a, 's> {
 
     /// The binder of `ty`, if that is a function type.
     #[inline(always)]
-    pub(super) fn domain(&mut self, mut ty: Term) -> Option<Binder> {
-        loop {
-            match self.scratch.view(ty) {
-                View::Pi(_, binder) => return Some(binder),
-                _ => ty = self.scratch.unfold(ty)?,
-            }
-        }
+    fn domain(&mut self, ty: Term) -> Result<Option<Binder>, Error> {
+        let ty = self.scratch.expose(ty, self.budget)?;
+        Ok(if let View::Pi(_, binder) = self.scratch.view(ty) { Some(binder) } else { None })
     }
 
     /// Whether two types have the same families and arrows.
-    fn same_skeleton(&mut self, left: Term, right: Term) -> Result<bool, Error> {
+    fn same_skeleton(&self, left: Term, right: Term) -> Result<bool, Error> {
         if left == right {
             return Ok(true);
         }
         self.tick()?;
-        Ok(match (self.domain(left), self.domain(right)) {
+        Ok(match (self.scratch.skeleton(left), self.scratch.skeleton(right)) {
             (Some(left), Some(right)) => stack::grow(|| {
                 let domains = self.same_skeleton(left.domain, right.domain)?;
                 Ok::<_, Error>(domains && self.same_skeleton(left.body, right.body)?)
@@ -353,19 +349,15 @@ impl<'a, 's> Inverter<'a, 's> {
     }
 
     /// The families that `ty` takes and gives, for a message.
-    fn describe(&mut self, ty: Term) -> String {
-        let telescope = self.scratch.telescope(ty);
-        let domains = telescope.binders.iter().map(|(_, binder)| binder.domain);
-        let parts = domains.chain([telescope.target]).map(|part| {
-            let family =
-                self.scratch.target(part).map_or("type", |a| self.scratch.signature().name(a));
-            if self.domain(part).is_some() {
-                format!("(... -> {family})")
-            } else {
-                family.to_owned()
-            }
-        });
-        parts.collect::<Vec<_>>().join(" -> ")
+    fn describe(&self, ty: Term) -> String {
+        let scratch = &*self.scratch;
+        let family = |part| scratch.target(part).map_or("type", |a| scratch.signature().name(a));
+        let domains =
+            scratch.skeletons(ty).map(|Binder { domain, .. }| match scratch.skeleton(domain) {
+                Some(_) => format!("(... -> {}) -> ", family(domain)),
+                None => format!("{} -> ", family(domain)),
+            });
+        domains.collect::<String>() + family(ty)
     }
 
     /// The bound variable or parameter that `node` is, up to η.

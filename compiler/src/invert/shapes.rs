@@ -165,7 +165,7 @@ impl Inverter<'_, '_> {
     fn some_type(&mut self, shapes: &mut Shapes, shape: Shape) -> Result<Term, Error> {
         self.tick()?;
         match shapes.find(shape).1 {
-            Form::Family(family) => Ok(any_instance(self.scratch, family)),
+            Form::Family(family) => Ok(any_instance(self.scratch, family, self.budget)?),
             Form::Arrow(domain, range) => stack::grow(|| {
                 let (domain, body) =
                     (self.some_type(shapes, domain)?, self.some_type(shapes, range)?);
@@ -175,7 +175,7 @@ impl Inverter<'_, '_> {
                 let signature = self.scratch.signature();
                 let first = signature.constants().next().ok_or(NoInverse::Untypable)?;
                 let (Class::Family(family) | Class::Object(family)) = signature.class(first);
-                Ok(any_instance(self.scratch, family))
+                Ok(any_instance(self.scratch, family, self.budget)?)
             }
         }
     }
@@ -196,11 +196,11 @@ impl Inverter<'_, '_> {
         Ok(shapes)
     }
 
-    fn shape_of(&mut self, shapes: &mut Shapes, ty: Term) -> Shape {
+    fn shape_of(&self, shapes: &mut Shapes, ty: Term) -> Shape {
         if let Some(&shape) = shapes.of_types.get(&ty) {
             return shape;
         }
-        let form = match self.domain(ty) {
+        let form = match self.scratch.skeleton(ty) {
             Some(Binder { domain, body, .. }) => stack::grow(|| {
                 Form::Arrow(self.shape_of(shapes, domain), self.shape_of(shapes, body))
             }),

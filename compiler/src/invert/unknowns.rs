@@ -133,7 +133,7 @@ impl Inverter<'_, '_> {
             return Ok(entry);
         }
 
-        let mut raising = Raising::default();
+        let mut raising = Raising::new(self.budget);
         for (number, &variable) in variables.iter().enumerate() {
             let mut stands_for = variable.map(Argument::Variable);
             let ty = match (variable, number.checked_sub(raised.len())) {
@@ -154,10 +154,10 @@ impl Inverter<'_, '_> {
                     _ => return Err(NoInverse::Unbound.into()),
                 },
             };
-            raising.push(self.scratch, stands_for, ty);
+            raising.push(self.scratch, stands_for, ty)?;
         }
-        let range = expected.force(self.scratch);
-        let (classifier, is_exact) = raising.finish(self.scratch, range);
+        let range = expected.force(self.scratch, self.budget)?;
+        let (classifier, is_exact) = raising.finish(self.scratch, range)?;
         Ok(self.record(free, classifier, offered.min(knowledge(is_exact))))
     }
 
@@ -223,7 +223,7 @@ impl Inverter<'_, '_> {
     }
 
     /// The type of `term`, if it is an application.
-    fn type_of(&mut self, term: Term) -> Result<Option<Term>, NoInverse> {
+    fn type_of(&mut self, term: Term) -> Result<Option<Term>, Error> {
         let View::Root(head, arguments) = self.scratch.view(term) else { return Ok(None) };
         let arguments = arguments.to_vec();
         let ty = match head {
@@ -231,8 +231,8 @@ impl Inverter<'_, '_> {
             Head::Bound(index) => self.type_of_variable(index)?,
             Head::Meta(meta) => self.scratch.meta(meta).classifier,
         };
-        let target = self.scratch.telescope(ty).target;
-        Ok(Some(self.scratch.instantiate(target, &arguments)))
+        let target = self.scratch.telescope(ty, self.budget)?.target;
+        Ok(Some(self.scratch.instantiate(target, &arguments, self.budget)?))
     }
 }
 

@@ -1,11 +1,16 @@
 //! Scratch spaces: terms and meta-variables that are built on a signature and then thrown away.
 
 use cranelift_entity::EntityRef;
+use lp_bytecode::{Budget, Exceeded};
 use rustc_hash::FxHashMap;
 
 use super::names::Names;
 use super::store::{Store, Summary};
 use super::{Binder, Constant, Dependency, Head, Meta, Name, Signature, Term, View};
+use crate::stack;
+
+/// About how much stack one level of [`Scratch::descend`] takes.
+const FRAME_BYTES: usize = 768;
 
 /// What is known of a meta-variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +34,8 @@ pub struct Scratch<'a> {
     metas: Vec<MetaEntry>,
     /// The results of shifting large terms, by term, cutoff and amount.
     pub(super) shifted: FxHashMap<(Term, u32, u32), Term>,
+    /// How many calls of [`Scratch::descend`] are under way.
+    depth: usize,
 }
 
 /// The content of a scratch space, on its way into the signature.
@@ -48,6 +55,7 @@ impl<'a> Scratch<'a> {
             first_meta: 0,
             metas: Vec::new(),
             shifted: FxHashMap::default(),
+            depth: 0,
         }
     }
 
@@ -74,9 +82,24 @@ impl<'a> Scratch<'a> {
         self.signature
     }
 
-    /// The memory that this space has taken, for a budget.
+    /// The memory that this space and the recursion on it have taken, for a budget.
     pub fn bytes(&self) -> usize {
-        self.store.bytes() + size_of_val(&self.metas[..])
+        let shifted = self.shifted.capacity() * size_of::<((Term, u32, u32), Term)>();
+        self.store.bytes() + size_of_val(&self.metas[..]) + shifted + self.depth * FRAME_BYTES
+    }
+
+    /// Runs one level of a recursion that only `budget` bounds.
+    #[inline]
+    pub(crate) fn descend<T>(
+        &mut self,
+        budget: &Budget,
+        body: impl FnOnce(&mut Self) -> Result<T, Exceeded>,
+    ) -> Result<T, Exceeded> {
+        budget.tick(|| self.bytes())?;
+        self.depth += 1;
+        let result = stack::grow(|| body(self));
+        self.depth -= 1;
+        result
     }
 
     #[inline]
@@ -168,6 +191,11 @@ impl<'a> Scratch<'a> {
     pub fn new_meta(&mut self, name: Option<Name>, classifier: Term) -> Meta {
         self.metas.push(MetaEntry { name, classifier });
         Meta::new(self.meta_count() - 1)
+    }
+
+    /// How many terms there are, here and below.
+    pub(crate) fn term_count(&self) -> usize {
+        self.store.end()
     }
 
     /// How many meta-variables there are, here and below. Their ids are the numbers below this.

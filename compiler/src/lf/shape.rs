@@ -1,5 +1,6 @@
 //! Taking canonical terms apart: a type as its quantifiers and target, an object as a variable.
 
+use lp_bytecode::{Budget, Exceeded};
 use smallvec::SmallVec;
 
 use super::{Binder, Dependency, Head, Index, Scratch, Term, View};
@@ -17,15 +18,34 @@ pub struct Telescope {
 
 impl Scratch<'_> {
     /// Splits a type or kind, looking through defined families.
-    pub fn telescope(&mut self, classifier: Term) -> Telescope {
-        let mut binders: SmallVec<[(_, Binder); 8]> = SmallVec::new();
-        let mut target = self.expose(classifier);
-        while let View::Pi(dependency, binder) = self.view(target) {
+    pub fn telescope(&mut self, classifier: Term, budget: &Budget) -> Result<Telescope, Exceeded> {
+        let (mut binders, mut folded_target) = (SmallVec::new(), classifier);
+        loop {
+            budget.tick(|| self.bytes())?;
+            let target = self.expose(folded_target, budget)?;
+            let View::Pi(dependency, binder) = self.view(target) else {
+                return Ok(Telescope { binders, target, folded_target });
+            };
             binders.push((dependency, binder));
-            target = self.expose(binder.body);
+            folded_target = binder.body;
         }
-        let folded_target = binders.last().map_or(classifier, |(_, binder)| binder.body);
-        Telescope { binders, target, folded_target }
+    }
+
+    /// The first quantifier of a type with the same families and arrows as `classifier`, if that is a
+    /// function's. Nothing is substituted, so this is cheap, but the indices in it mean nothing.
+    #[inline(always)]
+    pub fn skeleton(&self, mut classifier: Term) -> Option<Binder> {
+        loop {
+            match self.view(classifier) {
+                View::Pi(_, binder) => return Some(binder),
+                _ => classifier = self.under_lambdas(self.definition_at(classifier)?.0),
+            }
+        }
+    }
+
+    /// The [`Scratch::skeleton`] of each quantifier of `classifier`, outermost first.
+    pub fn skeletons(&self, classifier: Term) -> impl Iterator<Item = Binder> {
+        std::iter::successors(self.skeleton(classifier), |binder| self.skeleton(binder.body))
     }
 
     /// What stands under the leading λs of `term`.

@@ -1,8 +1,13 @@
 //! Shifting, hereditary substitution, unfolding and η-expansion.
 //!
 //! Each takes canonical terms to canonical terms, skips subterms that have no index to change, and
-//! visits a shared subterm once. They terminate on all simply typed terms.
+//! visits a shared subterm once. They terminate on all simply typed terms, but only a shift is sure
+//! to do so soon: a short term can have a normal form that no machine holds. So the others answer to
+//! a budget.
 
+use std::convert::Infallible;
+
+use lp_bytecode::{Budget, Exceeded};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -14,6 +19,7 @@ type Arguments = SmallVec<[Term; 8]>;
 struct Substitution<'v> {
     /// What replaces the innermost loose variables, outermost first.
     values: &'v [Term],
+    budget: &'v Budget,
     /// The results for large terms, by term and the number of binders above it.
     done: FxHashMap<(Term, u32), Term>,
 }
@@ -36,16 +42,20 @@ impl Scratch<'_> {
         {
             return done;
         }
-        let result = self.rebuild(
-            term,
-            |scratch, child, binders| scratch.shift_from(child, cutoff + binders, amount),
-            |scratch, head, arguments| match head {
-                Head::Bound(Index(index)) if index >= cutoff => {
-                    scratch.root(Head::Bound(Index(index + amount)), arguments)
-                }
-                _ => scratch.root(head, arguments),
-            },
-        );
+        let Ok::<_, Infallible>(result) = stack::grow(|| {
+            self.rebuild(
+                term,
+                |scratch, child, binders| Ok(scratch.shift_from(child, cutoff + binders, amount)),
+                |scratch, head, arguments| {
+                    Ok(match head {
+                        Head::Bound(Index(index)) if index >= cutoff => {
+                            scratch.root(Head::Bound(Index(index + amount)), arguments)
+                        }
+                        _ => scratch.root(head, arguments),
+                    })
+                },
+            )
+        });
         if summary.is_large() {
             self.shifted.insert(key, result);
         }
@@ -54,50 +64,65 @@ impl Scratch<'_> {
 
     /// If `Γ, x1:A1, ..., xn:An ⊢ term` and `Γ ⊢ values[i] : Ai`, then
     /// `Γ ⊢ instantiate(term, values)`. The last value replaces index 0.
-    pub fn instantiate(&mut self, term: Term, values: &[Term]) -> Term {
+    pub fn instantiate(
+        &mut self,
+        term: Term,
+        values: &[Term],
+        budget: &Budget,
+    ) -> Result<Term, Exceeded> {
         if values.is_empty() {
-            return term;
+            return Ok(term);
         }
-        self.substitute(term, 0, &mut Substitution { values, done: FxHashMap::default() })
+        self.substitute(term, 0, &mut Substitution { values, budget, done: FxHashMap::default() })
     }
 
-    fn substitute(&mut self, term: Term, depth: u32, substitution: &mut Substitution<'_>) -> Term {
+    fn substitute(
+        &mut self,
+        term: Term,
+        depth: u32,
+        substitution: &mut Substitution<'_>,
+    ) -> Result<Term, Exceeded> {
         let summary = self.summary(term);
         if summary.loose <= depth {
-            return term;
+            return Ok(term);
         }
         if summary.is_large()
             && let Some(&done) = substitution.done.get(&(term, depth))
         {
-            return done;
+            return Ok(done);
         }
-        let values = substitution.values;
+        let Substitution { values, budget, .. } = *substitution;
         let count = values.len() as u32;
-        let result = self.rebuild(
-            term,
-            |scratch, child, binders| scratch.substitute(child, depth + binders, substitution),
-            |scratch, head, arguments| match head {
-                Head::Bound(Index(index)) if index >= depth + count => {
-                    scratch.root(Head::Bound(Index(index - count)), arguments)
-                }
-                Head::Bound(Index(index)) if index >= depth => {
-                    let value = scratch.shift(values[(depth + count - 1 - index) as usize], depth);
-                    scratch.apply(value, arguments)
-                }
-                _ => scratch.root(head, arguments),
-            },
-        );
+        let child = |scratch: &mut Self, child, binders| {
+            scratch.substitute(child, depth + binders, substitution)
+        };
+        let root = |scratch: &mut Self, head, arguments: &[Term]| match head {
+            Head::Bound(Index(index)) if index >= depth + count => {
+                Ok(scratch.root(Head::Bound(Index(index - count)), arguments))
+            }
+            Head::Bound(Index(index)) if index >= depth => {
+                let value = scratch.shift(values[(depth + count - 1 - index) as usize], depth);
+                scratch.apply(value, arguments, budget)
+            }
+            _ => Ok(scratch.root(head, arguments)),
+        };
+        let result = self.descend(budget, |scratch| scratch.rebuild(term, child, root))?;
         if summary.is_large() {
             substitution.done.insert((term, depth), result);
         }
-        result
+        Ok(result)
     }
 
     /// The normal form of `function arguments`.
     ///
     /// A Π counts as a λ here, so this also gives the type of a head applied to `arguments`, as
     /// long as no defined family hides one of the Πs.
-    pub fn apply(&mut self, function: Term, arguments: &[Term]) -> Term {
+    pub fn apply(
+        &mut self,
+        function: Term,
+        arguments: &[Term],
+        budget: &Budget,
+    ) -> Result<Term, Exceeded> {
         let (mut body, mut taken) = (function, 0);
         while taken < arguments.len()
             && let View::Lambda(binder) | View::Pi(_, binder) = self.view(body)
@@ -105,89 +130,99 @@ impl Scratch<'_> {
             (body, taken) = (binder.body, taken + 1);
         }
         let (given, rest) = arguments.split_at(taken);
-        let body = self.instantiate(body, given);
+        let body = self.instantiate(body, given, budget)?;
         match self.view(body) {
             View::Root(head, first) if !rest.is_empty() => {
                 let all: Arguments = first.iter().chain(rest).copied().collect();
-                self.root(head, &all)
+                Ok(self.root(head, &all))
             }
-            View::Lambda(_) if !rest.is_empty() => self.apply(body, rest),
-            _ => body,
+            View::Lambda(_) if !rest.is_empty() => self.apply(body, rest, budget),
+            _ => Ok(body),
         }
-    }
-
-    /// Replaces the head of `term` by its definition, if it has one.
-    #[inline(always)]
-    pub fn unfold(&mut self, term: Term) -> Option<Term> {
-        let View::Root(Head::Constant(head), arguments) = self.view(term) else { return None };
-        let body = self.signature().declaration(head).definition.body()?;
-        let arguments = Arguments::from_slice(arguments);
-        Some(self.apply(body, &arguments))
     }
 
     /// Unfolds the head of `term` until it is not defined. A type is then a Π, or has an undefined
     /// family at its head.
     #[inline]
-    pub fn expose(&mut self, mut term: Term) -> Term {
-        while let Some(unfolded) = self.unfold(term) {
-            term = unfolded;
+    pub fn expose(&mut self, mut term: Term, budget: &Budget) -> Result<Term, Exceeded> {
+        while let Some((body, arguments)) = self.definition_at(term) {
+            budget.tick(|| self.bytes())?;
+            term = self.apply(body, &Arguments::from_slice(arguments), budget)?;
         }
-        term
+        Ok(term)
+    }
+
+    /// The body of the head of `term`, if that is defined, and what the head is applied to.
+    #[inline(always)]
+    pub(super) fn definition_at(&self, term: Term) -> Option<(Term, &[Term])> {
+        let View::Root(Head::Constant(head), arguments) = self.view(term) else { return None };
+        Some((self.signature().declaration(head).definition.body()?, arguments))
     }
 
     /// If `Γ ⊢ head arguments : classifier`, the canonical form of that application.
-    pub fn eta_expand(&mut self, head: Head, arguments: &[Term], classifier: Term) -> Term {
-        let mut binders = Vec::new();
-        let mut rest = self.expose(classifier);
-        while let View::Pi(_, binder) = self.view(rest) {
-            binders.push(binder);
-            rest = self.expose(binder.body);
-        }
+    pub fn eta_expand(
+        &mut self,
+        head: Head,
+        arguments: &[Term],
+        classifier: Term,
+        budget: &Budget,
+    ) -> Result<Term, Exceeded> {
+        let binders = self.telescope(classifier, budget)?.binders;
         let count = binders.len() as u32;
         let mut all: Arguments = arguments.iter().map(|&given| self.shift(given, count)).collect();
-        for (binder, index) in binders.iter().zip((0..count).rev()) {
-            let domain = self.shift(binder.domain, index + 1);
-            all.push(stack::grow(|| self.eta_expand(Head::Bound(Index(index)), &[], domain)));
+        for ((_, binder), index) in binders.iter().zip((0..count).rev()) {
+            let (variable, domain) =
+                (Head::Bound(Index(index)), self.shift(binder.domain, index + 1));
+            all.push(
+                self.descend(budget, |scratch| scratch.eta_expand(variable, &[], domain, budget))?,
+            );
         }
         let head = match head {
             Head::Bound(Index(index)) => Head::Bound(Index(index + count)),
             Head::Constant(_) | Head::Meta(_) => head,
         };
         let body = self.root(head, &all);
-        binders.iter().rfold(body, |body, &binder| self.lambda(Binder { body, ..binder }))
+        Ok(binders.iter().rfold(body, |body, &(_, binder)| self.lambda(Binder { body, ..binder })))
+    }
+
+    /// A new meta-variable, η-expanded, for each of the nested `binders` of a closed type.
+    pub fn new_metas(
+        &mut self,
+        binders: impl Iterator<Item = Binder>,
+        budget: &Budget,
+    ) -> Result<Vec<Term>, Exceeded> {
+        let mut metas = Vec::new();
+        for binder in binders {
+            let ty = self.instantiate(binder.domain, &metas, budget)?;
+            let meta = self.new_meta(binder.name, ty);
+            metas.push(self.eta_expand(Head::Meta(meta), &[], ty, budget)?);
+        }
+        Ok(metas)
     }
 
     /// Copies the outermost node of `term`. `child` maps each term directly below, and is told how
     /// many binders the node puts around it; `root` joins a head to its new arguments.
-    pub fn rebuild(
+    pub(crate) fn rebuild<E>(
         &mut self,
         term: Term,
-        mut child: impl FnMut(&mut Self, Term, u32) -> Term,
-        root: impl FnOnce(&mut Self, Head, &[Term]) -> Term,
-    ) -> Term {
-        let mut map_binder = |scratch: &mut Self, Binder { name, domain, body }| Binder {
-            name,
-            domain: child(scratch, domain, 0),
-            body: child(scratch, body, 1),
+        mut child: impl FnMut(&mut Self, Term, u32) -> Result<Term, E>,
+        root: impl FnOnce(&mut Self, Head, &[Term]) -> Result<Term, E>,
+    ) -> Result<Term, E> {
+        let mut map_binder = |scratch: &mut Self, Binder { name, domain, body }| {
+            Ok(Binder { name, domain: child(scratch, domain, 0)?, body: child(scratch, body, 1)? })
         };
         match self.view(term) {
-            View::Type => term,
+            View::Type => Ok(term),
             View::Pi(dependency, binder) => {
-                let binder = stack::grow(|| map_binder(self, binder));
-                self.pi(dependency, binder)
+                map_binder(self, binder).map(|binder| self.pi(dependency, binder))
             }
-            View::Lambda(binder) => {
-                let binder = stack::grow(|| map_binder(self, binder));
-                self.lambda(binder)
-            }
+            View::Lambda(binder) => map_binder(self, binder).map(|binder| self.lambda(binder)),
             View::Root(head, arguments) => {
                 let mut arguments = Arguments::from_slice(arguments);
-                stack::grow(|| {
-                    for argument in &mut arguments {
-                        *argument = child(self, *argument, 0);
-                    }
-                    root(self, head, &arguments)
-                })
+                for argument in &mut arguments {
+                    *argument = child(self, *argument, 0)?;
+                }
+                root(self, head, &arguments)
             }
         }
     }

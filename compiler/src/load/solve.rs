@@ -35,10 +35,13 @@ impl Loader<'_> {
         let solution = self.host.solve(&mut answer, &goal, &budget);
         let solution = solution.map_err(|reason| Diagnostic::error(reason.into(), span))?;
         let (_, proper) = answer.binders(goal.quantified, goal.variables);
-        let mut instance = |term| answer.instantiate(term, &solution.values);
-        let mut results: Vec<_> =
-            defines.into_iter().map(|define| define.map(&mut instance)).collect();
-        results.push(Typed { classifier: instance(proper), body: Some(solution.proof) });
+        let mut instance = |term| {
+            let instance = answer.instantiate(term, &solution.values, &budget);
+            instance.map_err(|exceeded| refusal(exceeded.into(), span))
+        };
+        let results = defines.into_iter().map(|define| define.try_map(&mut instance));
+        let mut results = results.collect::<Outcome<Vec<_>>>()?;
+        results.push(Typed { classifier: instance(proper)?, body: Some(solution.proof) });
 
         let mut scratch = Scratch::new(signature);
         let mut declarations = Vec::new();

@@ -57,10 +57,6 @@ pub(crate) struct Typed<T> {
 }
 
 impl<T> Typed<T> {
-    pub(crate) fn map<U>(self, mut convert: impl FnMut(T) -> U) -> Typed<U> {
-        Typed { classifier: convert(self.classifier), body: self.body.map(convert) }
-    }
-
     pub(crate) fn try_map<U, E>(
         self,
         mut convert: impl FnMut(T) -> Result<U, E>,

@@ -3,18 +3,25 @@
 //! Both forget dependencies. A shared subterm is encoded once, so the result is as small a graph
 //! as its source.
 
+use lp_bytecode::{Budget, Exceeded};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Translator, symbol};
+use super::{TooLarge, Translator, symbol};
 use crate::hohh::{self, Form, Formula, Type, Variable};
-use crate::lf::{Head, Index, Scratch, Term, View};
+use crate::lf::{Constant, Head, Index, Scratch, Term, View};
 use crate::stack;
+
+/// One formula may take this many steps, and some more for each LF term that there is. So only what
+/// unfolds to far more than was written is refused.
+const STEPS: u64 = 1 << 21;
+const STEPS_PER_TERM: u64 = 16;
 
 /// Builds one formula.
 pub(super) struct Encoder<'a> {
     pub(super) translator: &'a mut Translator,
     pub(super) scratch: Scratch<'a>,
+    pub(super) budget: Budget,
     pub(super) formula: Formula,
     /// The quantifiers that the enclosing Πs have become, outermost first.
     pub(super) context: Vec<Variable>,
@@ -29,13 +36,23 @@ type Surroundings = Option<(u32, Variable)>;
 impl<'a> Encoder<'a> {
     pub(super) fn new(translator: &'a mut Translator, scratch: Scratch<'a>) -> Self {
         let (formula, context, flattened, encoded) = Default::default();
-        Self { translator, scratch, formula, context, flattened, encoded }
+        let budget =
+            Budget::default().with_ticks(STEPS + STEPS_PER_TERM * scratch.term_count() as u64);
+        Self { translator, scratch, budget, formula, context, flattened, encoded }
+    }
+
+    /// The formula, with the `part` of it that stands for `constant`, or for a goal.
+    pub(super) fn finish<T>(
+        self,
+        part: Result<T, Exceeded>,
+        constant: Option<Constant>,
+    ) -> Result<(Formula, T), TooLarge> {
+        Ok((self.formula, part.map_err(|_| TooLarge { constant })?))
     }
 
     /// `φ(classifier)`.
     pub(super) fn flatten(&mut self, classifier: Term) -> Type {
-        let classifier = self.scratch.expose(classifier);
-        let View::Pi(_, binder) = self.scratch.view(classifier) else {
+        let Some(binder) = self.scratch.skeleton(classifier) else {
             return self.translator.base(self.scratch.target(classifier));
         };
         if let Some(&known) = self.flattened.get(&classifier) {
@@ -50,24 +67,26 @@ impl<'a> Encoder<'a> {
 
     /// `φ` of each argument type of `classifier`.
     pub(super) fn domains(&mut self, classifier: Term) -> Vec<Type> {
-        let binders = self.scratch.telescope(classifier).binders;
-        binders.iter().map(|(_, binder)| self.flatten(binder.domain)).collect()
+        let binders: Vec<_> = self.scratch.skeletons(classifier).collect();
+        binders.iter().map(|binder| self.flatten(binder.domain)).collect()
     }
 
     /// `⟨term⟩`, for an object or a base type that stands under this many `lambdas`.
-    pub(super) fn term(&mut self, term: Term, lambdas: u32) -> hohh::Term {
+    pub(super) fn term(&mut self, term: Term, lambdas: u32) -> Result<hohh::Term, Exceeded> {
         let summary = self.scratch.summary(term);
-        if !summary.is_large() {
+        // A small term is shallow, and cheap to encode again, unless it unfolds.
+        if !summary.is_large() && !self.translator.unfolds {
             return self.node(term, lambdas);
         }
         let innermost = self.context.last().filter(|_| summary.loose > lambdas);
         let key = (term, innermost.map(|&variable| (lambdas, variable)));
         if let Some(&known) = self.encoded.get(&key) {
-            return known;
+            return Ok(known);
         }
-        let encoded = stack::grow(|| self.node(term, lambdas));
+        self.budget.tick(|| self.scratch.bytes())?;
+        let encoded = stack::grow(|| self.node(term, lambdas))?;
         self.encoded.insert(key, encoded);
-        encoded
+        Ok(encoded)
     }
 
     /// `⟨M⟩` for each argument `M` of `application`.
@@ -75,18 +94,19 @@ impl<'a> Encoder<'a> {
         &mut self,
         application: Term,
         lambdas: u32,
-    ) -> SmallVec<[hohh::Term; 8]> {
+    ) -> Result<SmallVec<[hohh::Term; 8]>, Exceeded> {
         let arguments: SmallVec<[_; 8]> = self.scratch.view(application).children().collect();
         arguments.into_iter().map(|(argument, _)| self.term(argument, lambdas)).collect()
     }
 
-    fn node(&mut self, term: Term, lambdas: u32) -> hohh::Term {
-        let term = if self.translator.unfolds { self.scratch.expose(term) } else { term };
+    fn node(&mut self, term: Term, lambdas: u32) -> Result<hohh::Term, Exceeded> {
+        let term =
+            if self.translator.unfolds { self.scratch.expose(term, &self.budget)? } else { term };
         let head = match self.scratch.view(term) {
             View::Lambda(binder) => {
                 let head = hohh::Head::Lambda(self.flatten(binder.domain));
-                let body = self.term(binder.body, lambdas + 1);
-                return self.formula.terms.make(head, &[body]);
+                let body = self.term(binder.body, lambdas + 1)?;
+                return Ok(self.formula.terms.make(head, &[body]));
             }
             View::Root(Head::Constant(constant), _) => hohh::Head::Constant(symbol(constant)),
             View::Root(Head::Bound(Index(index)), _) => match index.checked_sub(lambdas) {
@@ -99,7 +119,7 @@ impl<'a> Encoder<'a> {
                 unreachable!("a goal quantifies its meta-variables, and objects hold no types")
             }
         };
-        let arguments = self.arguments(term, lambdas);
-        self.formula.terms.make(head, &arguments)
+        let arguments = self.arguments(term, lambdas)?;
+        Ok(self.formula.terms.make(head, &arguments))
     }
 }

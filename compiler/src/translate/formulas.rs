@@ -11,6 +11,7 @@
 //! outwards, as in Twelf. The other goals follow, innermost first, and by then they mostly check a
 //! term instead of guessing one.
 
+use lp_bytecode::Exceeded;
 use smallvec::SmallVec;
 
 use super::encode::Encoder;
@@ -48,7 +49,7 @@ enum Subject {
 
 impl Encoder<'_> {
     /// `⟦A⟧⁺ c`, for `c : A`.
-    pub(super) fn declaration(&mut self, constant: Constant) -> ClauseId {
+    pub(super) fn declaration(&mut self, constant: Constant) -> Result<ClauseId, Exceeded> {
         let signature = self.scratch.signature();
         let declaration = signature.declaration(constant);
         let subject = match declaration.definition.body() {
@@ -61,7 +62,7 @@ impl Encoder<'_> {
     }
 
     /// `∀x₁ … ∀xₙ. ∀p. ⟦A⟧⁻ p ⊃ a x₁ … xₙ p`, for the defined family `a = [x₁] … [xₙ] A`.
-    pub(super) fn fallback(&mut self, family: Constant) -> ClauseId {
+    pub(super) fn fallback(&mut self, family: Constant) -> Result<ClauseId, Exceeded> {
         let declaration = self.scratch.signature().declaration(family);
         let mut unfolded = declaration.definition.body().expect("only a definition has a fallback");
         while let View::Lambda(binder) = self.scratch.view(unfolded) {
@@ -70,40 +71,40 @@ impl Encoder<'_> {
             unfolded = binder.body;
         }
         let proof = self.quantify(None, unfolded, Role::Premise);
-        let body = vec![self.negative(unfolded, proof)];
+        let body = vec![self.negative(unfolded, proof)?];
         let variables: Vec<Variable> = self.context.iter().copied().chain([proof]).collect();
         let terms = variables.iter().map(|&x| self.formula.terms.make(Head::Variable(x), &[]));
         let mut arguments: Vec<_> = terms.collect();
         let (predicate, proof) = (self.translator.goals(family).predicate, arguments.pop());
-        self.formula.clauses.push(Clause {
-            variables,
-            head: Atom { predicate, arguments, proof },
-            body,
-        })
+        let head = Atom { predicate, arguments, proof };
+        Ok(self.formula.clauses.push(Clause { variables, head, body }))
     }
 
     /// `⟦G⟧⁻ M`, in which `M` and the variables of `G` are unknown.
-    pub(super) fn query(&mut self, goal: &lf::Goal) -> Query {
+    pub(super) fn query(&mut self, goal: &lf::Goal) -> Result<Query, Exceeded> {
         let (variables, rest) = self.scratch.binders(goal.quantified, goal.variables);
         for (name, ty) in variables {
             let unknown = self.quantify(name, ty, Role::Unknown);
             self.context.push(unknown);
         }
-        let sides = goal.constraints.iter();
-        let equations = sides.map(|sides| sides.map(|side| self.term(side, 0))).collect();
+        let mut equations = Vec::new();
+        for &[left, right] in &goal.constraints {
+            equations.push([self.term(left, 0)?, self.term(right, 0)?]);
+        }
         let (name, ty) = (goal.proof.as_deref().map(Box::from), self.flatten(rest));
         let proof = self.formula.variables.push(Quantified { name, ty, role: Role::Unknown });
-        let goals = vec![self.negative(rest, proof)];
-        Query { unknowns: self.context.iter().copied().chain([proof]).collect(), equations, goals }
+        let goals = vec![self.negative(rest, proof)?];
+        let unknowns = self.context.iter().copied().chain([proof]).collect();
+        Ok(Query { unknowns, equations, goals })
     }
 
     /// `⟦ty⟧⁺ subject`.
-    fn positive(&mut self, ty: Term, subject: Subject) -> ClauseId {
-        let (telescope, outer) = (self.scratch.telescope(ty), self.context.len());
+    fn positive(&mut self, ty: Term, subject: Subject) -> Result<ClauseId, Exceeded> {
+        let (telescope, outer) = (self.scratch.telescope(ty, &self.budget)?, self.context.len());
         let is_parameter = |Index(index)| {
             self.formula.variables[self.context[outer - 1 - index as usize]].role == Role::Parameter
         };
-        let strict = strict_variables(&mut self.scratch, &telescope, &is_parameter);
+        let strict = strict_variables(&mut self.scratch, &telescope, &is_parameter, &self.budget)?;
 
         let (mut premises, mut checks) = (Vec::new(), Vec::new());
         for (&(dependency, binder), strict) in telescope.binders.iter().zip(strict) {
@@ -114,7 +115,7 @@ impl Encoder<'_> {
             };
             let variable = self.quantify(binder.name, binder.domain, role);
             if self.translator.translation.solves(role) {
-                let goal = stack::grow(|| self.negative(binder.domain, variable));
+                let goal = stack::grow(|| self.negative(binder.domain, variable))?;
                 if role == Role::Premise { &mut premises } else { &mut checks }.push(goal);
             }
             self.context.push(variable);
@@ -122,41 +123,43 @@ impl Encoder<'_> {
 
         let proof = match subject {
             Subject::Head(head) => self.applied(head, outer),
-            Subject::Expansion(body) => self.term(self.scratch.under_lambdas(body), 0),
+            Subject::Expansion(body) => self.term(self.scratch.under_lambdas(body), 0)?,
         };
-        let head = self.atom(&telescope, proof);
+        let head = self.atom(&telescope, proof)?;
         let body = premises.into_iter().rev().chain(checks.into_iter().rev()).collect();
-        self.formula.clauses.push(Clause { variables: self.context.split_off(outer), head, body })
+        let variables = self.context.split_off(outer);
+        Ok(self.formula.clauses.push(Clause { variables, head, body }))
     }
 
     /// `⟦ty⟧⁻ subject`.
-    fn negative(&mut self, ty: Term, subject: Variable) -> Goal {
-        let (telescope, outer) = (self.scratch.telescope(ty), self.context.len());
+    fn negative(&mut self, ty: Term, subject: Variable) -> Result<Goal, Exceeded> {
+        let (telescope, outer) = (self.scratch.telescope(ty, &self.budget)?, self.context.len());
         let mut hypotheses = Vec::new();
         for &(dependency, binder) in &telescope.binders {
             let parameter = self.quantify(binder.name, binder.domain, Role::Parameter);
             hypotheses.push(Hypothesis::Parameter(parameter));
             if self.translator.translation.assumes(dependency) {
-                let clause = self.positive(binder.domain, Subject::Head(Head::Variable(parameter)));
+                let clause =
+                    self.positive(binder.domain, Subject::Head(Head::Variable(parameter)))?;
                 hypotheses.push(Hypothesis::Assumption(clause));
             }
             self.context.push(parameter);
         }
         let proof = self.applied(Head::Variable(subject), outer);
-        let atom = self.atom(&telescope, proof);
+        let atom = self.atom(&telescope, proof)?;
         self.context.truncate(outer);
-        Goal { hypotheses, atom }
+        Ok(Goal { hypotheses, atom })
     }
 
     /// `⟦B⟧ proof` for the base type `B` that `ty` ends in, which is the same in both polarities.
-    fn atom(&mut self, ty: &Telescope, proof: hohh::Term) -> Atom {
+    fn atom(&mut self, ty: &Telescope, proof: hohh::Term) -> Result<Atom, Exceeded> {
         let (family, base) = self.translator.base_type(&self.scratch, ty);
         let predicate = self.translator.goals(family).predicate;
-        if self.translator.is_naive() {
-            Atom { predicate, arguments: vec![proof, self.term(base, 0)], proof: None }
+        Ok(if self.translator.is_naive() {
+            Atom { predicate, arguments: vec![proof, self.term(base, 0)?], proof: None }
         } else {
-            Atom { predicate, arguments: self.arguments(base, 0).into_vec(), proof: Some(proof) }
-        }
+            Atom { predicate, arguments: self.arguments(base, 0)?.into_vec(), proof: Some(proof) }
+        })
     }
 
     fn quantify(&mut self, name: Option<Name>, ty: Term, role: Role) -> Variable {

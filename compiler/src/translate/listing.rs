@@ -23,20 +23,20 @@ pub fn write_hohh(
     }
     writeln!(out, "\n% Constants")?;
     for constant in signature.constants() {
-        let definition = translator.definition(signature, constant);
+        let definition = translator.definition(signature, constant)?;
         let body = definition.as_ref().map(|(terms, body)| (terms, *body));
         printer.constant(out, symbol(constant), body)?;
     }
     writeln!(out, "\n% Clauses")?;
     for constant in translator.program() {
-        let (formula, clause) = translator.clause(signature, constant);
+        let (formula, clause) = translator.clause(signature, constant)?;
         printer.clause(out, &formula, clause)?;
     }
     if signature.queries().next().is_some() {
         writeln!(out, "\n% Queries")?;
     }
     for (_, stored) in signature.queries() {
-        let (formula, query) = translator.query(&Scratch::new(signature), &stored.goal);
+        let (formula, query) = translator.query(&Scratch::new(signature), &stored.goal)?;
         printer.query(out, &formula, &query)?;
     }
     Ok(())

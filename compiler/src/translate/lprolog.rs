@@ -6,16 +6,17 @@
 //! A query must not see the clauses below it. So a clause that adds to a family which some query
 //! `n` above it could already reach begins with `not stop_at_n`, and the queries assume that.
 
-use std::io::{Result, Write};
+use std::io::{self, Write};
+
+use lp_bytecode::Exceeded;
 
 use super::encode::Encoder;
-use super::{Translation, Translator};
+use super::{TooLarge, Translation, Translator};
 use crate::hohh::{self, Formula, LambdaProlog, Query, Type, Vocabulary, respell};
 use crate::lf::{Class, Constant, Goal, Moment, Scratch, Signature};
 
 /// A stored query, with the terms and types of its predicate's arguments.
 struct Callable {
-    formula: Formula,
     query: Query,
     results: Vec<hohh::Term>,
     types: Vec<Type>,
@@ -26,37 +27,39 @@ pub struct Module<'a> {
     signature: &'a Signature,
     translator: Translator,
     vocabulary: Vocabulary,
-    queries: Vec<Callable>,
+    queries: Vec<(Formula, Callable)>,
     moments: Vec<Moment>,
 }
 
 impl<'a> Module<'a> {
     /// The module for `signature` under `translation`.
-    pub fn new(signature: &'a Signature, translation: Translation) -> Self {
+    pub fn new(signature: &'a Signature, translation: Translation) -> Result<Self, TooLarge> {
         let mut translator = Translator { unfolds: true, ..Translator::new(translation) };
         translator.update(signature);
         let callable = |(_, stored): (_, &crate::lf::Query)| {
-            Encoder::new(&mut translator, Scratch::new(signature)).callable(&stored.goal)
+            let mut encoder = Encoder::new(&mut translator, Scratch::new(signature));
+            let callable = encoder.callable(&stored.goal);
+            encoder.finish(callable, None)
         };
-        let queries = signature.queries().map(callable).collect();
+        let queries = signature.queries().map(callable).collect::<Result<_, _>>()?;
         let mut vocabulary = translator.vocabulary(signature);
         respell(&mut vocabulary);
         let moments = signature.queries().map(|(moment, _)| moment).collect();
-        Self { signature, translator, vocabulary, queries, moments }
+        Ok(Self { signature, translator, vocabulary, queries, moments })
     }
 
     /// Writes the declarations of sorts, constants and predicates.
-    pub fn write_declarations(&self, out: &mut dyn Write) -> Result<()> {
+    pub fn write_declarations(&self, out: &mut dyn Write) -> io::Result<()> {
         let syntax = LambdaProlog::new(&self.vocabulary, std::iter::empty());
         syntax.declarations(out)?;
-        for (number, callable) in (1..).zip(&self.queries) {
+        for (number, (_, callable)) in (1..).zip(&self.queries) {
             syntax.predicate(out, &format!("query_{number}"), &callable.types)?;
         }
         (1..=self.last_stop()).try_for_each(|number| syntax.predicate(out, &stop_at(number), &[]))
     }
 
     /// Writes the clauses, and then the queries.
-    pub fn write_clauses(&mut self, out: &mut dyn Write) -> Result<()> {
+    pub fn write_clauses(&mut self, out: &mut dyn Write) -> io::Result<()> {
         let signature = self.signature;
         let committing = signature.constants().filter(|&constant| {
             self.translator.has_goals(constant)
@@ -68,14 +71,14 @@ impl<'a> Module<'a> {
         );
         for constant in self.clauses() {
             let guard = self.hidden_from(constant).map(|number| format!("not {}", stop_at(number)));
-            let (formula, clause) = self.translator.clause(signature, constant);
+            let (formula, clause) = self.translator.clause(signature, constant)?;
             syntax.clause(out, &formula, clause, guard.as_deref())?;
         }
         let last_stop = self.last_stop();
         for number in 1..last_stop {
             writeln!(out, "{} :- {}.", stop_at(number + 1), stop_at(number))?;
         }
-        for (number, Callable { formula, query, results, .. }) in (1..).zip(&self.queries) {
+        for (number, (formula, Callable { query, results, .. })) in (1..).zip(&self.queries) {
             let assumed = (number <= last_stop).then(|| stop_at(number));
             syntax.query(
                 out,
@@ -108,17 +111,17 @@ fn stop_at(query: usize) -> String {
 }
 
 impl Encoder<'_> {
-    fn callable(mut self, goal: &Goal) -> Callable {
-        let query = self.query(goal);
+    fn callable(&mut self, goal: &Goal) -> Result<Callable, Exceeded> {
+        let query = self.query(goal)?;
         let (mut results, mut types) = (Vec::new(), Vec::new());
         for variable in &goal.named {
-            results.push(self.term(variable.value, 0));
+            results.push(self.term(variable.value, 0)?);
             types.push(self.flatten(variable.classifier));
         }
         if let Some(&proof) = query.unknowns.last() {
             results.push(self.formula.terms.make(hohh::Head::Variable(proof), &[]));
             types.push(self.formula.variables[proof].ty);
         }
-        Callable { formula: self.formula, query, results, types }
+        Ok(Callable { query, results, types })
     }
 }

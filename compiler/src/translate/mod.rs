@@ -24,6 +24,8 @@ mod listing;
 mod lprolog;
 mod strictness;
 
+use std::io;
+
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use lp_bytecode::{Goals, Position, Predicate, Symbol};
@@ -49,6 +51,20 @@ pub enum Translation {
     Strict,
     /// The paper's first translation: every variable gets a goal, of the one predicate `hastype`.
     Naive,
+}
+
+/// A declaration or goal whose definitions unfold to more than can be translated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("it is too large once its definitions and abbreviations are unfolded")]
+pub struct TooLarge {
+    /// The declaration, or `None` for a goal.
+    pub constant: Option<Constant>,
+}
+
+impl From<TooLarge> for io::Error {
+    fn from(error: TooLarge) -> Self {
+        Self::other(error)
+    }
 }
 
 /// The symbol that stands for `constant`.
@@ -152,20 +168,24 @@ impl Translator {
         match signature.class(constant) {
             Class::Family(_) if self.has_goals(constant) => constant,
             Class::Family(target) => target,
-            Class::Object(_) => {
-                let mut scratch = Scratch::new(signature);
-                let telescope = scratch.telescope(signature.declaration(constant).classifier);
-                self.base_type(&scratch, &telescope).0
+            Class::Object(target) => {
+                let (scratch, ty) =
+                    (Scratch::new(signature), signature.declaration(constant).classifier);
+                let base = scratch.skeletons(ty).last().map_or(ty, |binder| binder.body);
+                self.family_with_goals(&scratch, base).unwrap_or(target)
             }
         }
     }
 
+    /// The head of the type `base`, if that has goals of its own.
+    fn family_with_goals(&self, scratch: &Scratch<'_>, base: Term) -> Option<Constant> {
+        let View::Root(Head::Constant(family), _) = scratch.view(base) else { return None };
+        self.has_goals(family).then_some(family)
+    }
+
     /// What `ty` ends in, folded if that has goals of its own, and its family.
     fn base_type(&self, scratch: &Scratch<'_>, ty: &Telescope) -> (Constant, Term) {
-        let with_goals = |base| match scratch.view(base) {
-            View::Root(Head::Constant(family), _) if self.has_goals(family) => Some((family, base)),
-            _ => None,
-        };
+        let with_goals = |base| Some((self.family_with_goals(scratch, base)?, base));
         let found = with_goals(ty.folded_target).or_else(|| with_goals(ty.target));
         found.expect("the type of an object ends in a family that the translator has seen")
     }
@@ -224,22 +244,30 @@ impl Translator {
     }
 
     /// The clause `⟦A⟧⁺ c` for the object constant `c : A`, or the fallback of a defined family.
-    pub fn clause(&mut self, signature: &Signature, constant: Constant) -> (Formula, ClauseId) {
+    pub fn clause(
+        &mut self,
+        signature: &Signature,
+        constant: Constant,
+    ) -> Result<(Formula, ClauseId), TooLarge> {
         let mut encoder = Encoder::new(self, Scratch::new(signature));
         let clause = match signature.class(constant) {
             Class::Object(_) => encoder.declaration(constant),
             Class::Family(_) => encoder.fallback(constant),
         };
-        (encoder.formula, clause)
+        encoder.finish(clause, Some(constant))
     }
 
     /// The query `⟦A⟧⁻ M` for a goal whose terms are in `scratch`.
     ///
     /// Its unknowns are the goal's variables, in the order of their quantifiers, and then `M`.
-    pub fn query(&mut self, scratch: &Scratch<'_>, goal: &Goal) -> (Formula, Query) {
+    pub fn query(
+        &mut self,
+        scratch: &Scratch<'_>,
+        goal: &Goal,
+    ) -> Result<(Formula, Query), TooLarge> {
         let mut encoder = Encoder::new(self, scratch.nested());
         let query = encoder.query(goal);
-        (encoder.formula, query)
+        encoder.finish(query, None)
     }
 
     /// The encoding of the body of `constant`, if that is a folded definition of an object.
@@ -247,15 +275,16 @@ impl Translator {
         &mut self,
         signature: &Signature,
         constant: Constant,
-    ) -> Option<(hohh::Terms, hohh::Term)> {
+    ) -> Result<Option<(hohh::Terms, hohh::Term)>, TooLarge> {
         let (Definition::Folded(body), Class::Object(_)) =
             (signature.declaration(constant).definition, signature.class(constant))
         else {
-            return None;
+            return Ok(None);
         };
         let mut encoder = Encoder::new(self, Scratch::new(signature));
         let body = encoder.term(body, 0);
-        Some((encoder.formula.terms, body))
+        let (formula, body) = encoder.finish(body, Some(constant))?;
+        Ok(Some((formula.terms, body)))
     }
 
     /// The hohh signature, with the types of every formula that has been translated so far.
@@ -320,10 +349,10 @@ impl Translator {
 
 /// Whether the `body` of a defined family unfolds to a function type.
 fn hides_pi(signature: &Signature, body: Term) -> bool {
-    let mut scratch = Scratch::new(signature);
-    !scratch.telescope(scratch.under_lambdas(body)).binders.is_empty()
+    let scratch = Scratch::new(signature);
+    scratch.skeleton(scratch.under_lambdas(body)).is_some()
 }
 
 fn arity(signature: &Signature, constant: Constant) -> usize {
-    Scratch::new(signature).telescope(signature.declaration(constant).classifier).binders.len()
+    Scratch::new(signature).skeletons(signature.declaration(constant).classifier).count()
 }

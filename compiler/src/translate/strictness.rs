@@ -7,6 +7,7 @@
 //! the signature. An assumed clause also mentions the variables of the clause or query around it,
 //! which unification may instantiate, so those count as members of `Δ` too.
 
+use lp_bytecode::{Budget, Exceeded};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -20,15 +21,16 @@ pub(super) fn strict_variables(
     scratch: &mut Scratch<'_>,
     clause: &Telescope,
     is_parameter: &dyn Fn(Index) -> bool,
-) -> Vec<bool> {
-    let mut analysis =
-        Analysis { scratch, is_parameter, strict: Vec::new(), visited: FxHashSet::default() };
-    analysis.in_type(clause)
+    budget: &Budget,
+) -> Result<Vec<bool>, Exceeded> {
+    let (strict, visited) = Default::default();
+    Analysis { scratch, is_parameter, budget, strict, visited }.in_type(clause)
 }
 
 struct Analysis<'a, 's> {
     scratch: &'a mut Scratch<'s>,
     is_parameter: &'a dyn Fn(Index) -> bool,
+    budget: &'a Budget,
     /// `Δ`, outermost first, with whether each variable is known to be strict.
     strict: Vec<bool>,
     /// The large objects of the current target that are done, each with the size of its `δ`.
@@ -47,7 +49,7 @@ enum Variable {
 
 impl Analysis<'_, '_> {
     /// `Γ; x ⊏ A`. Marks the strict variables of `Γ`, and gives the verdicts on those of `A` itself.
-    fn in_type(&mut self, ty: &Telescope) -> Vec<bool> {
+    fn in_type(&mut self, ty: &Telescope) -> Result<Vec<bool>, Exceeded> {
         // PIₜ
         let mut own = vec![false; ty.binders.len()];
         self.strict.extend(&own);
@@ -60,11 +62,11 @@ impl Analysis<'_, '_> {
         for (verdict, (_, binder)) in own.iter_mut().zip(&ty.binders).rev() {
             *verdict = self.strict.pop() == Some(true);
             if *verdict && self.scratch.loose(binder.domain) > 0 {
-                let domain = self.scratch.telescope(binder.domain);
-                stack::grow(|| self.in_type(&domain));
+                let domain = self.scratch.telescope(binder.domain, self.budget)?;
+                stack::grow(|| self.in_type(&domain))?;
             }
         }
-        own
+        Ok(own)
     }
 
     /// `Δ; δ; x ⊏ M`, where `δ` is the innermost `lambdas` variables.

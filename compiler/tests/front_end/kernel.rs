@@ -114,7 +114,8 @@ fn graphs_that_are_exponential_as_trees_are_substituted_into_and_compared() {
     let leaf = variable(scratch, 0, &[]);
     let tree = (0..200).fold(leaf, |tree, _| apply(scratch, "pair", &[tree, tree]));
     let unfolded = apply(scratch, "s", &[z]);
-    let trees = [one, unfolded].map(|leaf| scratch.instantiate(tree, &[leaf]));
+    let trees =
+        [one, unfolded].map(|leaf| scratch.instantiate(tree, &[leaf], &Budget::default()).unwrap());
     let (proof, classifier) = (apply(scratch, "refl", &trees[..1]), apply(scratch, "eq", &trees));
     assert_eq!(check(scratch, proof, classifier), Ok(()));
 }
@@ -126,8 +127,8 @@ fn the_eta_expansion_of_every_constant_has_its_type() {
         let scratch = &mut Scratch::new(&signature);
         for constant in signature.constants() {
             let declaration = signature.declaration(constant);
-            let expansion =
-                scratch.eta_expand(Head::Constant(constant), &[], declaration.classifier);
+            let (head, budget) = (Head::Constant(constant), Budget::default());
+            let expansion = scratch.eta_expand(head, &[], declaration.classifier, &budget).unwrap();
             let outcome = check(scratch, expansion, declaration.classifier);
             let is_abbreviation = matches!(declaration.definition, Definition::Abbreviation(_));
             let expected = if is_abbreviation { Err(Fault::Abbreviation.into()) } else { Ok(()) };

@@ -93,7 +93,8 @@ fn exercise(signature: &Signature) {
             Claim { term: declaration.definition.body(), classifier: declaration.classifier };
         let verdict = kernel::check(&scratch, &Budget::default(), &[claim]);
         assert!(verdict.is_ok() || verdict == Err(kernel::Fault::Mismatch.into()), "{verdict:?}");
-        scratch.eta_expand(Head::Constant(constant), &[], declaration.classifier);
+        let (head, budget) = (Head::Constant(constant), Budget::default());
+        scratch.eta_expand(head, &[], declaration.classifier, &budget).unwrap();
         for arguments in ["", " _", " _ _"] {
             let _ = goal(
                 &mut scratch,

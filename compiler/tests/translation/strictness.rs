@@ -14,7 +14,7 @@ fn roles(ty: &str) -> [String; 2] {
     let signature = crate::signature(&format!("{PRELUDE} clause : {ty}."));
     let mut translator = Translator::new(Translation::Twelf);
     translator.update(&signature);
-    let (formula, _) = translator.clause(&signature, signature.lookup("clause").unwrap());
+    let (formula, _) = translator.clause(&signature, signature.lookup("clause").unwrap()).unwrap();
     [Role::Strict, Role::Residual].map(|role| {
         let members = formula.variables.values().filter(|variable| variable.role == role);
         members.filter_map(|variable| variable.name.as_deref()).collect::<Vec<_>>().join(" ")

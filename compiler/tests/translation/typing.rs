@@ -29,9 +29,10 @@ fn clauses_and_queries_are_well_typed() {
         translator.update(&signature);
         let constants: Vec<_> =
             translator.predicates().flat_map(|p| translator.clauses(p).to_vec()).collect();
-        let clauses: Vec<_> = constants.iter().map(|&c| translator.clause(&signature, c)).collect();
+        let clauses: Vec<_> =
+            constants.iter().map(|&c| translator.clause(&signature, c).unwrap()).collect();
         let (_, stored) = signature.queries().next().unwrap();
-        let (formula, query) = translator.query(&Scratch::new(&signature), &stored.goal);
+        let (formula, query) = translator.query(&Scratch::new(&signature), &stored.goal).unwrap();
 
         let vocabulary = translator.vocabulary(&signature);
         assert_eq!(clauses.len(), count);
@@ -49,7 +50,7 @@ fn the_checker_refuses_what_is_not() {
     translator.update(&signature);
     let vocabulary = translator.vocabulary(&signature);
     let (mut formula, clause) =
-        translator.clause(&signature, signature.lookup("copy/app").unwrap());
+        translator.clause(&signature, signature.lookup("copy/app").unwrap()).unwrap();
 
     formula.clauses[clause].head.arguments.swap(0, 1);
     assert!(matches!(vocabulary.check_clause(&formula, clause), Err(IllTyped::Mismatch(_))));

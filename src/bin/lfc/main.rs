@@ -85,7 +85,10 @@ fn run(arguments: &Arguments) -> io::Result<Status> {
         (Ok(program), Some(Stage::Lprolog)) if let Some(name) = &arguments.output => {
             save(|| program.save_lambda_prolog(name))
         }
-        (Ok(program), Some(stage)) => return emit(&program, stage, arguments),
+        (Ok(program), Some(stage)) => match emit(&program, stage, arguments) {
+            Ok(()) => Ok(Status::Done),
+            Err(error) => Err(error.downcast::<lfc::Error>()?),
+        },
         (Ok(program), None) => {
             let default = arguments.files[0].with_extension("lfo");
             save(|| program.save(arguments.output.as_ref().unwrap_or(&default)))
@@ -98,7 +101,7 @@ fn run(arguments: &Arguments) -> io::Result<Status> {
     }))
 }
 
-fn emit(program: &Program, stage: Stage, arguments: &Arguments) -> io::Result<Status> {
+fn emit(program: &Program, stage: Stage, arguments: &Arguments) -> io::Result<()> {
     if arguments.output.is_some() {
         report::warning("-o is ignored: this stage is printed to standard output");
     }
@@ -111,7 +114,7 @@ fn emit(program: &Program, stage: Stage, arguments: &Arguments) -> io::Result<St
     };
     let mut out = BufWriter::new(io::stdout().lock());
     program.write_listing(listing, &mut out)?;
-    out.flush().map(|()| Status::Done)
+    out.flush()
 }
 
 /// Writing is shielded, so that Ctrl-C leaves no temporary file behind.

@@ -1,0 +1,129 @@
+//! The stages of a compilation, as text.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use lf_compiler::lf::{Constant, Scratch, Signature};
+use lf_compiler::translate::{self, Module, TooLarge, Translation};
+use lf_compiler::{lower, print};
+
+use crate::{Error, ErrorKind, Options};
+
+/// A stage of compilation, as text for people to read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Listing {
+    /// A line for each constant after type reconstruction, with implicit arguments hidden.
+    Lf,
+    /// The same, with implicit arguments shown.
+    ExplicitLf,
+    /// The translation to hereditary Harrop formulas, with the role of each variable.
+    Hohh,
+    /// The translation as one λProlog module, called `program`, with its own declarations.
+    LambdaProlog,
+    /// The instructions.
+    Bytecode,
+}
+
+/// See [`Program::write_listing`](crate::Program::write_listing).
+pub(crate) fn write(
+    listing: Listing,
+    signature: &Signature,
+    translation: Translation,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    match listing {
+        Listing::Lf | Listing::ExplicitLf => {
+            let options = Options::new().implicit(listing == Listing::ExplicitLf);
+            signature.constants().try_for_each(|constant| {
+                let line = declaration(signature, constant, &options).map_err(io::Error::other)?;
+                writeln!(out, "{line}")
+            })
+        }
+        Listing::Hohh => {
+            translated(signature, out, |out| translate::write_hohh(out, signature, translation))
+        }
+        Listing::LambdaProlog => translated(signature, out, |out| {
+            let mut module = Module::new(signature, translation)?;
+            writeln!(out, "module program.\n")?;
+            module.write_declarations(out)?;
+            writeln!(out)?;
+            module.write_clauses(out)
+        }),
+        Listing::Bytecode => match lower::disassemble(signature, translation) {
+            Ok(text) => out.write_all(text.as_bytes()),
+            Err(error) => Err(io::Error::other(Error::lowering(&error, signature))),
+        },
+    }
+}
+
+/// The declaration of `constant`, printed as `options` say.
+pub(crate) fn declaration(
+    signature: &Signature,
+    constant: Constant,
+    options: &Options,
+) -> Result<String, Error> {
+    let (scratch, limits) = (Scratch::new(signature), &options.limits);
+    print::declaration(&scratch, constant, options.style, &limits.budget()).map_err(|exceeded| {
+        Error::stopped(exceeded, limits, &format!("printing `{}`", signature.name(constant)))
+    })
+}
+
+/// The `.sig` and `.mod` files of the λProlog module called `title`.
+pub(crate) fn module_files(
+    signature: &Signature,
+    translation: Translation,
+    title: &dyn Display,
+) -> Result<[Vec<u8>; 2], Error> {
+    let mut module = Module::new(signature, translation)
+        .map_err(|error| Error::lowering(&error.into(), signature))?;
+    let [mut declarations, mut clauses] =
+        ["sig", "module"].map(|keyword| format!("{keyword} {title}.\n\n").into_bytes());
+    translated(signature, &mut declarations, |out| module.write_declarations(out))
+        .and_then(|()| translated(signature, &mut clauses, |out| module.write_clauses(out)))
+        .map_err(|error| {
+            error.downcast().unwrap_or_else(|error| Error::new(ErrorKind::Object, error))
+        })?;
+    Ok([declarations, clauses])
+}
+
+/// Lets `write` put formulas of `signature` on `out`, and words its refusal of one that is too large.
+fn translated(
+    signature: &Signature,
+    out: &mut dyn Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    write(&mut ShortLines { out, line: 0 }).map_err(|error| match error.downcast::<TooLarge>() {
+        Ok(error) => io::Error::other(Error::lowering(&error.into(), signature)),
+        Err(error) => error,
+    })
+}
+
+/// Refuses a line that seems to have no end: a formula's text spells out all that its graph shares.
+struct ShortLines<'a> {
+    out: &'a mut dyn Write,
+    /// How many bytes have been written since the last line end.
+    line: usize,
+}
+
+impl ShortLines<'_> {
+    const MOST_MIB: usize = 64;
+}
+
+impl Write for ShortLines<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.line > Self::MOST_MIB << 20 {
+            let message =
+                format!("a declaration takes more than {} MiB to write out", Self::MOST_MIB);
+            return Err(io::Error::other(Error::new(ErrorKind::Source, message)));
+        }
+        let count = self.out.write(bytes)?;
+        let since_end = bytes[..count].iter().rev().position(|&byte| byte == b'\n');
+        self.line = since_end.unwrap_or(self.line + count);
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
