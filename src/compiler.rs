@@ -59,7 +59,7 @@ impl Compiler {
         Self { translation, ..self }
     }
 
-    /// Runs each `%solve` under these limits.
+    /// Runs each `%solve` under these limits. They also apply to each line of a listing of LF.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
@@ -82,7 +82,7 @@ impl Compiler {
             None => {
                 self.compile(paths.map(|path| Input::Path(path.into())).collect(), &mut progress)
             }
-            Some(path) if files.len() == 1 => Program::open(path),
+            Some(path) if files.len() == 1 => Ok(Program::open(path)?.listed_within(&self.limits)),
             Some(path) => {
                 let message = "is an object file, and cannot be combined with other files";
                 Err(Error::new(ErrorKind::Object, format_args!("`{}` {message}", path.display())))
@@ -117,7 +117,8 @@ impl Compiler {
             };
             notes.push(Diagnostic::plain(Level::Note, format_args!("{subject} not checked")));
         }
-        Ok(Program::new(loaded.signature, solver.engines, notes, &loaded.paths))
+        Ok(Program::new(loaded.signature, solver.engines, notes, &loaded.paths)
+            .listed_within(&self.limits))
     }
 }
 

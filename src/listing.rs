@@ -7,7 +7,7 @@ use lf_compiler::lf::{Constant, Scratch, Signature};
 use lf_compiler::translate::{self, Module, TooLarge, Translation};
 use lf_compiler::{lower, print};
 
-use crate::{Error, ErrorKind, Options};
+use crate::{Error, ErrorKind, Limits, Options};
 
 /// A stage of compilation, as text for people to read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,11 +30,13 @@ pub(crate) fn write(
     listing: Listing,
     signature: &Signature,
     translation: Translation,
+    limits: &Limits,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     match listing {
         Listing::Lf | Listing::ExplicitLf => {
-            let options = Options::new().implicit(listing == Listing::ExplicitLf);
+            let options =
+                Options::new().implicit(listing == Listing::ExplicitLf).limits(limits.clone());
             signature.constants().try_for_each(|constant| {
                 let line = declaration(signature, constant, &options).map_err(io::Error::other)?;
                 writeln!(out, "{line}")

@@ -16,8 +16,8 @@ use crate::error::Level;
 use crate::goal::Bounds;
 use crate::solutions::{Question, family};
 use crate::{
-    Diagnostic, Error, ErrorKind, Goal, Listing, Options, Solutions, StoredQuery, Translation,
-    listing, object,
+    Diagnostic, Error, ErrorKind, Goal, Limits, Listing, Options, Solutions, StoredQuery,
+    Translation, listing, object,
 };
 
 /// A signature that is ready to answer goals, one at a time.
@@ -41,6 +41,8 @@ pub struct Program {
     notes: Vec<Diagnostic>,
     /// The canonical paths of the files that it was read from.
     sources: Vec<PathBuf>,
+    /// For printing each declaration of a listing.
+    limits: Limits,
 }
 
 impl Program {
@@ -51,7 +53,11 @@ impl Program {
         sources: &[PathBuf],
     ) -> Self {
         let sources = sources.iter().filter_map(|path| fs::canonicalize(path).ok()).collect();
-        Self { signature, engines, notes, sources }
+        Self { signature, engines, notes, sources, limits: Limits::default() }
+    }
+
+    pub(crate) fn listed_within(self, limits: &Limits) -> Self {
+        Self { limits: limits.clone(), ..self }
     }
 
     /// Opens an object file that this release or any earlier one has written.
@@ -186,7 +192,7 @@ impl Program {
     /// Writes a stage of its compilation. Any failure but that of `out` comes as an [`Error`] inside
     /// an [`io::Error`].
     pub fn write_listing(&self, listing: Listing, out: &mut dyn Write) -> io::Result<()> {
-        listing::write(listing, &self.signature, self.engines.translation, out)
+        listing::write(listing, &self.signature, self.engines.translation, &self.limits, out)
     }
 }
 

@@ -80,3 +80,14 @@ fn a_listing_names_the_declaration_that_it_cannot_translate() {
     assert_eq!(outcome.status, 1);
     assert!(outcome.err.starts_with("error: cannot compile `c`"), "{outcome}");
 }
+
+#[test]
+fn limits_stop_a_listing_of_expanded_abbreviations() {
+    let folder = chain("%abbrev d0 : i = z.", "%abbrev d@ : i = pair d# d#.", 40, "");
+    folder.run("lfc sig.elf").success();
+    for file in ["sig.elf", "sig.lfo"] {
+        let outcome = folder.run(&format!("lfc {file} --emit lf --max-memory 1M"));
+        assert_eq!(outcome.status, 4, "{}", outcome.err);
+        assert!(outcome.err.contains("memory limit of 1 MiB while printing `d"), "{}", outcome.err);
+    }
+}
