@@ -3,17 +3,17 @@
 //! A node comes after its children, so terms are acyclic. Nodes are never changed or removed.
 //!
 //! Equal nodes are shared. Most nodes are the first to be built on their newest child, which then
-//! points back at them; only the others go in a hash table. So building a large term mostly touches
-//! memory that has just been written.
+//! points back at them; a signature finds its bare constants by their numbers; only the other nodes
+//! go in a hash table. So building a large term mostly touches memory that has just been written.
 
 use std::hash::{Hash, Hasher};
 
-use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
-use super::{Binder, Dependency, Head, Name, Term, View};
+use super::{Binder, Constant, Dependency, Head, Name, Term, View};
 
 /// What a traversal can know of a term without entering it.
 #[derive(Clone, Copy, Debug)]
@@ -102,7 +102,9 @@ pub(crate) struct Store {
     first: usize,
     nodes: Vec<Node>,
     arguments: Vec<Term>,
-    /// The interned nodes that are no node's `parent`, with their hashes.
+    /// In the lowest store, the interned constants without arguments.
+    atoms: SecondaryMap<Constant, PackedOption<Term>>,
+    /// The other interned nodes that are no node's `parent`, with their hashes.
     table: HashTable<(Term, u32)>,
 }
 
@@ -178,6 +180,9 @@ impl Store {
     /// The interned node that has this `view`, whose newest child is `newest`.
     #[inline(always)]
     fn find(&self, view: View<'_>, newest: Option<Term>) -> Option<Term> {
+        if let Some(constant) = self.as_atom(view) {
+            return self.atoms[constant].expand();
+        }
         if let Some(child) = newest.filter(|&child| self.holds(child)) {
             let parent = self.nodes[child.index() - self.first].parent.expand()?;
             if self.has_view(parent, view) {
@@ -187,6 +192,13 @@ impl Store {
         let hash = hash(view);
         let same = |&(term, other): &(Term, u32)| other == hash && self.has_view(term, view);
         self.table.find(widen(hash), same).map(|&(term, _)| term)
+    }
+
+    /// Where `atoms` has the node with this `view`, if that is its place.
+    #[inline(always)]
+    fn as_atom(&self, view: View<'_>) -> Option<Constant> {
+        let View::Root(Head::Constant(constant), []) = view else { return None };
+        (self.first == 0).then_some(constant)
     }
 
     #[inline]
@@ -205,6 +217,8 @@ impl Store {
             && parent.is_none()
         {
             *parent = term.into();
+        } else if let Some(constant) = self.as_atom(self.view(term)) {
+            self.atoms[constant] = term.into();
         } else {
             let hash = hash();
             self.table.insert_unique(widen(hash), (term, hash), |&(_, hash)| widen(hash));

@@ -145,12 +145,27 @@ struct Choice {
     gamble: bool,
 }
 
+/// What the rows demand at one place.
+type Demands = SmallVec<[Demand; 4]>;
+
 /// How the rows are spread over the symbols at one place.
-#[derive(Default)]
 struct Spread {
     keyed: usize,
     symbols: usize,
     largest: usize,
+}
+
+impl Spread {
+    fn of(mut demands: Demands) -> Self {
+        // Clauses mostly come in the order of their symbols, so this beats counting in a hash table.
+        demands.sort_unstable();
+        let counts = || demands.chunk_by(PartialEq::eq).map(<[_]>::len);
+        Self {
+            keyed: demands.len(),
+            symbols: counts().count(),
+            largest: counts().fold(0, usize::max),
+        }
+    }
 }
 
 /// The best place to test next: the one whose largest branch is smallest.
@@ -164,22 +179,18 @@ fn choose(
     known: &Known,
     allowance: usize,
 ) -> Option<Choice> {
-    let mut counts = FxHashMap::<(Path, Demand), usize>::default();
-    let mut spreads = FxHashMap::<Path, Spread>::default();
-    for &demand in rows.iter().flat_map(|&row| &patterns[row].demands) {
-        let (count, spread) =
-            (counts.entry(demand).or_default(), spreads.entry(demand.0).or_default());
-        *count += 1;
-        spread.keyed += 1;
-        spread.symbols += usize::from(*count == 1);
-        spread.largest = spread.largest.max(*count);
+    let mut demands = FxHashMap::<Path, Demands>::default();
+    for &(path, demand) in rows.iter().flat_map(|&row| &patterns[row].demands) {
+        demands.entry(path).or_default().push(demand);
     }
+    let spreads: Vec<_> =
+        demands.into_iter().map(|(path, here)| (path, Spread::of(here))).collect();
     let mut promising = FxHashSet::default();
-    for (&path, _) in spreads.iter().filter(|(_, spread)| spread.symbols > 1) {
+    for &(path, _) in spreads.iter().filter(|(_, spread)| spread.symbols > 1) {
         let parent = |&path: &Path| paths.step(path).within.map(|(parent, _)| parent);
         promising.extend(std::iter::successors(Some(path), parent));
     }
-    let candidates = spreads.iter().filter_map(|(&path, spread)| {
+    let candidates = spreads.iter().filter_map(|&(path, ref spread)| {
         let unkeyed = rows.len().saturating_sub(spread.keyed);
         let cost = 2 * rows.len() + spread.symbols * unkeyed;
         let gamble = !promising.contains(&path);

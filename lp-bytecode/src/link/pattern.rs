@@ -37,7 +37,7 @@ pub(super) struct Paths {
 }
 
 /// The only rigid heads that a clause can succeed with at some place.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Demand {
     Symbol(Symbol),
     /// A parameter or a bound variable.
