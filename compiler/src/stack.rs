@@ -6,6 +6,11 @@ const RED_ZONE: usize = 128 << 10;
 /// The size of each further piece of stack.
 const SEGMENT: usize = 8 << 20;
 
+/// About how much stack a recursion takes at this `depth` of a term, for a budget.
+pub(crate) fn bytes(depth: usize) -> usize {
+    depth * 768
+}
+
 /// Runs `body`, on a new piece of stack if this one is nearly used up.
 #[inline]
 pub(crate) fn grow<R>(body: impl FnOnce() -> R) -> R {

@@ -24,7 +24,7 @@ impl Writer<'_, '_> {
         let proof = |proofs| head.proof.filter(|_| self.unit.proofs == proofs);
         let (unified, recorded) = (proof(Proofs::Unified), proof(Proofs::Recorded));
         let arguments = head.arguments.iter().copied().chain(unified);
-        let general = self.skeleton((0..).map(Value::input).zip(arguments).collect())?;
+        let general = self.first_arrow((0..).map(Value::input).zip(arguments).collect())?;
 
         self.create_in(general.iter().map(|&(_, term)| term).collect());
         for (subject, term) in general {
@@ -34,7 +34,10 @@ impl Writer<'_, '_> {
     }
 
     /// Matches the first-order parts of the equations, and gives the others.
-    fn skeleton(&mut self, mut pending: Vec<(Value, Term)>) -> Result<Vec<(Value, Term)>, Invalid> {
+    fn first_arrow(
+        &mut self,
+        mut pending: Vec<(Value, Term)>,
+    ) -> Result<Vec<(Value, Term)>, Invalid> {
         let (mut repeated, mut general) = (Vec::new(), Vec::new());
         let mut matched = FxHashSet::default();
         pending.reverse();

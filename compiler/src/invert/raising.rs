@@ -122,7 +122,7 @@ impl<'a> Raising<'a> {
 
 /// A closed type with the families and arrows of `ty`.
 fn loosen(scratch: &mut Scratch<'_>, ty: Term, budget: &Budget) -> Result<Term, Exceeded> {
-    let binders: Vec<Binder> = scratch.skeletons(ty).collect();
+    let binders: Vec<Binder> = scratch.arrows(ty).collect();
     let target =
         scratch.target(ty).map_or(Ok(ty), |family| any_instance(scratch, family, budget))?;
     binders.iter().try_rfold(target, |body, binder| {

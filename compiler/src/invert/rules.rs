@@ -17,9 +17,6 @@ use super::{Error, NoInverse, Place, Problem};
 use crate::lf::{Binder, Class, Definition, Head, Scratch, Term, View};
 use crate::{stack, translate};
 
-/// About how much stack one level of a term takes.
-const FRAME_BYTES: usize = 768;
-
 /// A type that has not been worked out: `ty` with `values` for its innermost variables.
 #[derive(Clone, Copy)]
 pub(super) struct Expected<'v> {
@@ -134,7 +131,7 @@ impl<'a, 's> Inverter<'a, 's> {
                 let definition = self.scratch.signature().declaration(constant).definition;
                 if let Some((domains, _)) = known
                     && !matches!(definition, Definition::Abbreviation(_))
-                    && self.scratch.skeleton(found.skeleton).is_none()
+                    && self.scratch.first_arrow(found.skeleton).is_none()
                 {
                     constructors.remember(symbol, domains, found.skeleton);
                 }
@@ -159,7 +156,7 @@ impl<'a, 's> Inverter<'a, 's> {
     }
 
     pub(super) fn tick(&self) -> Result<(), Error> {
-        let own = || self.open.capacity() * 32 + self.closed.len() * 16 + self.depth * FRAME_BYTES;
+        let own = || self.open.capacity() * 32 + self.closed.len() * 16 + stack::bytes(self.depth);
         Ok(self.budget.tick(|| self.problem.answer.terms.bytes() + self.scratch.bytes() + own())?)
     }
 
@@ -253,7 +250,7 @@ impl<'a, 's> Inverter<'a, 's> {
             Referent::Constant(symbol) => self.constant(symbol, self.object(symbol)?, arguments),
             // inv-const, for a variable of Θ
             Referent::Bound(index, entry) => {
-                let is_atom = arguments.is_empty() && self.scratch.skeleton(entry.ty).is_none();
+                let is_atom = arguments.is_empty() && self.scratch.first_arrow(entry.ty).is_none();
                 let ty = if is_atom { entry.ty } else { self.scratch.shift(entry.ty, index.0 + 1) };
                 self.application(Head::Bound(index), Expected::certain(ty), &[], arguments)
             }
@@ -316,7 +313,7 @@ impl<'a, 's> Inverter<'a, 's> {
                 self.scratch.signature().declaration(constant).definition
         {
             self.scratch.apply(body, &arguments, self.budget)?
-        } else if self.scratch.skeleton(rest).is_some() {
+        } else if self.scratch.first_arrow(rest).is_some() {
             let ty = self.scratch.instantiate(rest, &arguments, self.budget)?;
             self.scratch.eta_expand(head, &arguments, ty, self.budget)?
         } else {
@@ -338,7 +335,7 @@ impl<'a, 's> Inverter<'a, 's> {
             return Ok(true);
         }
         self.tick()?;
-        Ok(match (self.scratch.skeleton(left), self.scratch.skeleton(right)) {
+        Ok(match (self.scratch.first_arrow(left), self.scratch.first_arrow(right)) {
             (Some(left), Some(right)) => stack::grow(|| {
                 let domains = self.same_skeleton(left.domain, right.domain)?;
                 Ok::<_, Error>(domains && self.same_skeleton(left.body, right.body)?)
@@ -353,7 +350,7 @@ impl<'a, 's> Inverter<'a, 's> {
         let scratch = &*self.scratch;
         let family = |part| scratch.target(part).map_or("type", |a| scratch.signature().name(a));
         let domains =
-            scratch.skeletons(ty).map(|Binder { domain, .. }| match scratch.skeleton(domain) {
+            scratch.arrows(ty).map(|Binder { domain, .. }| match scratch.first_arrow(domain) {
                 Some(_) => format!("(... -> {}) -> ", family(domain)),
                 None => format!("{} -> ", family(domain)),
             });

@@ -200,7 +200,7 @@ impl Inverter<'_, '_> {
         if let Some(&shape) = shapes.of_types.get(&ty) {
             return shape;
         }
-        let form = match self.scratch.skeleton(ty) {
+        let form = match self.scratch.first_arrow(ty) {
             Some(Binder { domain, body, .. }) => stack::grow(|| {
                 Form::Arrow(self.shape_of(shapes, domain), self.shape_of(shapes, body))
             }),

@@ -22,7 +22,7 @@
 //! | take a term apart | [`Scratch::view`], [`Scratch::loose`] |
 //! | build one | [`Scratch::root`], [`Scratch::lambda`], [`Scratch::pi`], [`Scratch::new_meta`] |
 //! | substitute | [`Scratch::instantiate`], [`Scratch::apply`], [`Scratch::shift`] |
-//! | look through definitions | [`Scratch::expose`], [`Scratch::telescope`], [`Scratch::skeleton`] |
+//! | look through definitions | [`Scratch::expose`], [`Scratch::telescope`], [`Scratch::arrows`] |
 //! | make a head canonical | [`Scratch::eta_expand`] |
 //! | see the signature as a directive saw it | [`Moment`] |
 //!

@@ -9,9 +9,6 @@ use super::store::{Store, Summary};
 use super::{Binder, Constant, Dependency, Head, Meta, Name, Signature, Term, View};
 use crate::stack;
 
-/// About how much stack one level of [`Scratch::descend`] takes.
-const FRAME_BYTES: usize = 768;
-
 /// What is known of a meta-variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MetaEntry {
@@ -85,7 +82,7 @@ impl<'a> Scratch<'a> {
     /// The memory that this space and the recursion on it have taken, for a budget.
     pub fn bytes(&self) -> usize {
         let shifted = self.shifted.capacity() * size_of::<((Term, u32, u32), Term)>();
-        self.store.bytes() + size_of_val(&self.metas[..]) + shifted + self.depth * FRAME_BYTES
+        self.store.bytes() + size_of_val(&self.metas[..]) + shifted + stack::bytes(self.depth)
     }
 
     /// Runs one level of a recursion that only `budget` bounds.

@@ -31,10 +31,9 @@ impl Scratch<'_> {
         }
     }
 
-    /// The first quantifier of a type with the same families and arrows as `classifier`, if that is a
-    /// function's. Nothing is substituted, so this is cheap, but the indices in it mean nothing.
+    /// The first of the [`Scratch::arrows`] of `classifier`, if it has any.
     #[inline(always)]
-    pub fn skeleton(&self, mut classifier: Term) -> Option<Binder> {
+    pub fn first_arrow(&self, mut classifier: Term) -> Option<Binder> {
         loop {
             match self.view(classifier) {
                 View::Pi(_, binder) => return Some(binder),
@@ -43,9 +42,10 @@ impl Scratch<'_> {
         }
     }
 
-    /// The [`Scratch::skeleton`] of each quantifier of `classifier`, outermost first.
-    pub fn skeletons(&self, classifier: Term) -> impl Iterator<Item = Binder> {
-        std::iter::successors(self.skeleton(classifier), |binder| self.skeleton(binder.body))
+    /// The quantifiers of a type with the same families and arrows as `classifier`, outermost first.
+    /// Nothing is substituted, so this is cheap, but the indices in them mean nothing.
+    pub fn arrows(&self, classifier: Term) -> impl Iterator<Item = Binder> {
+        std::iter::successors(self.first_arrow(classifier), |binder| self.first_arrow(binder.body))
     }
 
     /// What stands under the leading λs of `term`.

@@ -42,20 +42,16 @@ impl Scratch<'_> {
         {
             return done;
         }
-        let Ok::<_, Infallible>(result) = stack::grow(|| {
-            self.rebuild(
-                term,
-                |scratch, child, binders| Ok(scratch.shift_from(child, cutoff + binders, amount)),
-                |scratch, head, arguments| {
-                    Ok(match head {
-                        Head::Bound(Index(index)) if index >= cutoff => {
-                            scratch.root(Head::Bound(Index(index + amount)), arguments)
-                        }
-                        _ => scratch.root(head, arguments),
-                    })
-                },
-            )
-        });
+        let child = |scratch: &mut Self, child, binders| {
+            Ok(scratch.shift_from(child, cutoff + binders, amount))
+        };
+        let root = |scratch: &mut Self, head, arguments: &[Term]| match head {
+            Head::Bound(Index(index)) if index >= cutoff => {
+                Ok(scratch.root(Head::Bound(Index(index + amount)), arguments))
+            }
+            _ => Ok(scratch.root(head, arguments)),
+        };
+        let Ok::<_, Infallible>(result) = stack::grow(|| self.rebuild(term, child, root));
         if summary.is_large() {
             self.shifted.insert(key, result);
         }

@@ -52,7 +52,7 @@ impl<'a> Encoder<'a> {
 
     /// `φ(classifier)`.
     pub(super) fn flatten(&mut self, classifier: Term) -> Type {
-        let Some(binder) = self.scratch.skeleton(classifier) else {
+        let Some(binder) = self.scratch.first_arrow(classifier) else {
             return self.translator.base(self.scratch.target(classifier));
         };
         if let Some(&known) = self.flattened.get(&classifier) {
@@ -67,7 +67,7 @@ impl<'a> Encoder<'a> {
 
     /// `φ` of each argument type of `classifier`.
     pub(super) fn domains(&mut self, classifier: Term) -> Vec<Type> {
-        let binders: Vec<_> = self.scratch.skeletons(classifier).collect();
+        let binders: Vec<_> = self.scratch.arrows(classifier).collect();
         binders.iter().map(|binder| self.flatten(binder.domain)).collect()
     }
 

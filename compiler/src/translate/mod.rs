@@ -171,7 +171,7 @@ impl Translator {
             Class::Object(target) => {
                 let (scratch, ty) =
                     (Scratch::new(signature), signature.declaration(constant).classifier);
-                let base = scratch.skeletons(ty).last().map_or(ty, |binder| binder.body);
+                let base = scratch.arrows(ty).last().map_or(ty, |binder| binder.body);
                 self.family_with_goals(&scratch, base).unwrap_or(target)
             }
         }
@@ -350,9 +350,9 @@ impl Translator {
 /// Whether the `body` of a defined family unfolds to a function type.
 fn hides_pi(signature: &Signature, body: Term) -> bool {
     let scratch = Scratch::new(signature);
-    scratch.skeleton(scratch.under_lambdas(body)).is_some()
+    scratch.first_arrow(scratch.under_lambdas(body)).is_some()
 }
 
 fn arity(signature: &Signature, constant: Constant) -> usize {
-    Scratch::new(signature).skeletons(signature.declaration(constant).classifier).count()
+    Scratch::new(signature).arrows(signature.declaration(constant).classifier).count()
 }
