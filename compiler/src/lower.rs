@@ -12,7 +12,7 @@ use crate::codegen::{Generator, Proofs};
 use crate::lf::{Class, Constant, Definition, Directive, Goal, Moment, Scratch, Signature};
 use crate::translate::{self, TooLarge, Translation, Translator};
 
-/// A declaration or goal that is beyond what bytecode can express.
+/// A declaration or goal that is too large to translate, or beyond what bytecode can express.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}")]
 pub struct Error {

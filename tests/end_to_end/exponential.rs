@@ -16,6 +16,11 @@ fn chain(first: &str, step: &str, last: usize, rest: &str) -> Folder {
     Folder::with(&format!("{BASE}{first}\n{}\n{rest}", steps.join("\n")))
 }
 
+/// The clause `c` is about a definition that unfolds to 2⁴⁰ `s`s.
+fn huge_numeral() -> Folder {
+    chain("d0 : i -> i = s.", "d@ : i -> i = [x] d# (d# x).", 40, "c : p (d40 z).")
+}
+
 /// The search for `packed X` is short, but a binder of the answer has 2⁴⁰ `s`s in its type.
 fn huge_binder(rest: &str) -> Folder {
     let tower = (0..40).fold("s".to_owned(), |inner, _| format!("(f {inner})"));
@@ -62,9 +67,8 @@ fn lambda_prolog_unfolds_definitions_to_any_depth() {
 
 #[test]
 fn lambda_prolog_refuses_what_only_compiles_folded() {
-    let deep = chain("d0 : i -> i = s.", "d@ : i -> i = [x] d# (d# x).", 40, "c : p (d40 z).");
     let wide = chain("d0 : i = z.", "d@ : i = pair d# d#.", 40, "c : p d40.");
-    let refusals = [deep, wide].map(|folder| {
+    let refusals = [huge_numeral(), wide].map(|folder| {
         let refusal = folder.run("lfc sig.elf --emit lprolog -o out").to_string();
         assert_eq!(folder.files(), ["sig.elf"]);
         folder.run("lfvm sig.elf --query 'p X'").success();
@@ -75,8 +79,7 @@ fn lambda_prolog_refuses_what_only_compiles_folded() {
 
 #[test]
 fn a_listing_names_the_declaration_that_it_cannot_translate() {
-    let folder = chain("d0 : i -> i = s.", "d@ : i -> i = [x] d# (d# x).", 40, "c : p (d40 z).");
-    let outcome = folder.run("lfc sig.elf --emit lprolog");
+    let outcome = huge_numeral().run("lfc sig.elf --emit lprolog");
     assert_eq!(outcome.status, 1);
     assert!(outcome.err.starts_with("error: cannot compile `c`"), "{outcome}");
 }

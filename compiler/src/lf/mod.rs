@@ -21,8 +21,8 @@
 //! |---|---|
 //! | take a term apart | [`Scratch::view`], [`Scratch::loose`] |
 //! | build one | [`Scratch::root`], [`Scratch::lambda`], [`Scratch::pi`], [`Scratch::new_meta`] |
-//! | substitute | [`Scratch::instantiate`], [`Scratch::apply`], [`Scratch::shift`] |
-//! | look through definitions | [`Scratch::expose`], [`Scratch::telescope`], [`Scratch::arrows`] |
+//! | substitute | [`Scratch::instantiate`], `Scratch::apply`, [`Scratch::shift`] |
+//! | look through definitions | [`Scratch::telescope`], `Scratch::expose`, `Scratch::arrows` |
 //! | make a head canonical | [`Scratch::eta_expand`] |
 //! | see the signature as a directive saw it | [`Moment`] |
 //!

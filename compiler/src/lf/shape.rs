@@ -33,7 +33,7 @@ impl Scratch<'_> {
 
     /// The first of the [`Scratch::arrows`] of `classifier`, if it has any.
     #[inline(always)]
-    pub fn first_arrow(&self, mut classifier: Term) -> Option<Binder> {
+    pub(crate) fn first_arrow(&self, mut classifier: Term) -> Option<Binder> {
         loop {
             match self.view(classifier) {
                 View::Pi(_, binder) => return Some(binder),
@@ -44,7 +44,7 @@ impl Scratch<'_> {
 
     /// The quantifiers of a type with the same families and arrows as `classifier`, outermost first.
     /// Nothing is substituted, so this is cheap, but the indices in them mean nothing.
-    pub fn arrows(&self, classifier: Term) -> impl Iterator<Item = Binder> {
+    pub(crate) fn arrows(&self, classifier: Term) -> impl Iterator<Item = Binder> {
         std::iter::successors(self.first_arrow(classifier), |binder| self.first_arrow(binder.body))
     }
 

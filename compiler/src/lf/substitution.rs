@@ -31,7 +31,7 @@ impl Scratch<'_> {
     }
 
     /// If `Γ, Γ' ⊢ term`, then `Γ, Δ, Γ' ⊢ shift_from(term, |Γ'|, |Δ|)`.
-    pub fn shift_from(&mut self, term: Term, cutoff: u32, amount: u32) -> Term {
+    fn shift_from(&mut self, term: Term, cutoff: u32, amount: u32) -> Term {
         let summary = self.summary(term);
         if amount == 0 || summary.loose <= cutoff {
             return term;
@@ -113,7 +113,7 @@ impl Scratch<'_> {
     ///
     /// A Π counts as a λ here, so this also gives the type of a head applied to `arguments`, as
     /// long as no defined family hides one of the Πs.
-    pub fn apply(
+    pub(crate) fn apply(
         &mut self,
         function: Term,
         arguments: &[Term],
@@ -140,7 +140,7 @@ impl Scratch<'_> {
     /// Unfolds the head of `term` until it is not defined. A type is then a Π, or has an undefined
     /// family at its head.
     #[inline]
-    pub fn expose(&mut self, mut term: Term, budget: &Budget) -> Result<Term, Exceeded> {
+    pub(crate) fn expose(&mut self, mut term: Term, budget: &Budget) -> Result<Term, Exceeded> {
         while let Some((body, arguments)) = self.definition_at(term) {
             budget.tick(|| self.bytes())?;
             term = self.apply(body, &Arguments::from_slice(arguments), budget)?;
